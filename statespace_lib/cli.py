@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from .core.extras import require
 from .errors import StateSpaceError
-from .extras import require
 from .homework.commands import add_commands
 
 __all__ = ["main"]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
+from .old_paths import MOVED
+
 __all__ = ["exports"]
 
 
@@ -16,7 +18,8 @@ def exports(
     public = [*homes, *submodules]
 
     def load(name: str) -> Any:
-        if name in submodules:
+        # An old module was an attribute of its package, once anything had loaded it.
+        if name in submodules or f"{package}.{name}".partition(".")[2] in MOVED:
             return import_module(f"{package}.{name}")
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")

@@ -16,10 +16,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Circle
 from matplotlib.rcsetup import cycler
 
-from . import arrays
+from .core import arrays
+from .core.palette import ROLES, role_named
 from .errors import StateSpaceError, counted
-from .palette import ROLES, role_named
-from .response import Response
+from .linear.time_response import Response
 
 __all__ = ["axes", "family", "line", "phase_portrait", "pole_map", "response", "use_style"]
 

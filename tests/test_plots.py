@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgb
 from numpy.testing import assert_allclose
 
 import statespace_lib as ss
-from statespace_lib.palette import ROLES
+from statespace_lib.core.palette import ROLES
 
 CIRCLE = ss.initial(ss.StateSpace([[0, 1], [-1, 0]], [0, 1]), [1, 0], np.linspace(0, 6, 50))
 

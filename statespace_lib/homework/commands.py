@@ -5,9 +5,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..core.extras import require
 from ..course_files import course_root
 from ..errors import StateSpaceError, counted, listed
-from ..extras import require
 from .limits import Limits
 
 __all__ = ["add_commands"]

@@ -11,8 +11,8 @@ import jupytext
 import yaml
 from jupytext.myst import MystMetadataParsingError
 
-from .. import arrays
-from ..delimited import read_text
+from ..core import arrays
+from ..core.text_files import read_text
 from ..errors import StateSpaceError, listed
 from .variants import Parameters, stops_of
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .. import arrays
-from ..arrays import Array, ComplexArray
+from ..core import arrays
+from ..core.arrays import Array, ComplexArray
 from ..errors import StateSpaceError, counted, listed
-from ..modes import stability
+from ..linear.stability import stability
 from .judging import Hint, require
 
 __all__ = [

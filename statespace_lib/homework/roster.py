@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from ..delimited import DELIMITERS, read_text, rows_of
+from ..core.text_files import DELIMITERS, read_text, rows_of
 from ..errors import StateSpaceError
 from .variants import canonical_id
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..delimited import read_text
+from ..core.text_files import read_text
 from ..errors import StateSpaceError
 
 __all__ = ["Submission", "read_submission"]

@@ -33,7 +33,8 @@ _PROCESS_TABLE = threading.Lock()
 # Loaded once, in the process that every worker is forked from.
 _PRELOADED = [
     *(f"{__package__}.{name}" for name in ("worker", "symbolic_checks")),
-    *(f"statespace_lib.{name}" for name in ("plots", "plants", "nonlinear", "equilibrium")),
+    *(f"statespace_lib.{name}" for name in ("plots", "plants")),
+    *(f"statespace_lib.modelling.{name}" for name in ("simulation", "equilibria")),
     *("scipy.signal", "sympy.physics.units", "sympy.tensor.tensor", "sympy.combinatorics"),
 ]
 
@@ -131,7 +132,7 @@ def _processes() -> Any:
 
 
 def _start_work(*arguments: Any) -> None:
-    from .worker import work  # Only a worker needs Otter, which is slow to import.
+    from .worker import work
 
     work(*arguments)
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from .. import symbolic
 from ..errors import StateSpaceError
+from ..modelling.expressions import expression, name_of, names, variables_in
 from .judging import Hint
 from .numeric_checks import TOLERANCE, diagnose, fitted
 
@@ -27,7 +27,7 @@ def formula(name: str, value: Any, shape: int | tuple[int, ...] = ()) -> Any:
     entries = np.array(value, dtype=object)
     entries = fitted(name, entries, (shape,) if isinstance(shape, int) else shape)
     try:
-        checked = [symbolic.expression(name, entry).doit() for entry in entries.flat]
+        checked = [expression(name, entry).doit() for entry in entries.flat]
     except StateSpaceError as error:
         raise Hint(str(error)) from None
     return np.array(checked, dtype=object).reshape(entries.shape)
@@ -53,7 +53,7 @@ def expect_equivalent(
     """
     wanted = formula("expected", expected, np.array(expected, dtype=object).shape)
     answer = formula(name, value, wanted.shape)
-    spans = {symbolic.name_of(key): span for key, span in (ranges or {}).items()}
+    spans = {name_of(key): span for key, span in (ranges or {}).items()}
     sampled = _sampled(answer, spans)
 
     def matches(candidate: Any) -> bool:
@@ -63,7 +63,7 @@ def expect_equivalent(
 
     extra = _names(answer) - _names(wanted)
     otherwise = (
-        f"{name} should not depend on {symbolic.names(extra)}. Is a substitution missing?"
+        f"{name} should not depend on {names(extra)}. Is a substitution missing?"
         if extra
         else f"{name} is not right yet."
     )
@@ -71,11 +71,11 @@ def expect_equivalent(
 
 
 def _names(entries: Any) -> set[str]:
-    return set(map(symbolic.name_of, symbolic.variables_in(entries.flat)))
+    return set(map(name_of, variables_in(entries.flat)))
 
 
 def _sampled(entries: Any, spans: Mapping[str, tuple[float, float]]) -> Any:
-    variables = symbolic.variables_in(entries.flat)
+    variables = variables_in(entries.flat)
 
     def drawn(name: str, point: int) -> Any:
         # One draw from each sixth of the range, so that both of its ends are visited.
@@ -85,7 +85,7 @@ def _sampled(entries: Any, spans: Mapping[str, tuple[float, float]]) -> Any:
         return sp.Float(low + share * (high - low), 30)
 
     def evaluated(entry: Any, point: int) -> complex:
-        values = {key: drawn(symbolic.name_of(key), point) for key in variables}
+        values = {key: drawn(name_of(key), point) for key in variables}
         try:
             return complex(sp.sympify(entry.xreplace(values)).evalf(20))
         except (TypeError, ValueError):

@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from ..core.tables import ShownTable, show_table
 from ..errors import StateSpaceError, listed
-from ..tabular import ShownTable, show_table
 
 __all__ = ["Parameters", "Variant", "canonical_id", "grade_as", "salt_for", "stops_of", "variant"]
 

@@ -8,7 +8,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-from ..palette import ROLES
+from ..core.palette import ROLES
 
 __all__ = ["page_script", "style_sheet", "widget_module"]
 

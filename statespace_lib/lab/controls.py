@@ -8,8 +8,9 @@ from typing import Any
 from sympy.printing.conventions import split_super_sub
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
-from .. import arrays, symbolic
+from ..core import arrays
 from ..errors import StateSpaceError, listed
+from ..modelling.expressions import name_of, variables
 
 __all__ = ["Choice", "Control", "Slider"]
 
@@ -51,7 +52,7 @@ class Slider:
     log: bool = False
 
     def __post_init__(self) -> None:
-        symbolic.variables(f"The slider {self.label!r}", [self.symbol])
+        variables(f"The slider {self.label!r}", [self.symbol])
         for field in ("low", "high", "value"):
             number = arrays.number(f"{field} of the slider {self.name}", getattr(self, field))
             object.__setattr__(self, field, number)
@@ -72,7 +73,7 @@ class Slider:
     @property
     def name(self) -> str:
         """Its key in ``lab.values``."""
-        return symbolic.name_of(self.symbol)
+        return name_of(self.symbol)
 
     @property
     def stops(self) -> list[float]:
@@ -147,7 +148,7 @@ class Choice:
     options: Mapping[str, float]
 
     def __post_init__(self) -> None:
-        symbolic.variables(f"The choice {self.label!r}", [self.symbol])
+        variables(f"The choice {self.label!r}", [self.symbol])
         if not isinstance(self.options, Mapping) or len(set(self.stops)) < max(len(self.stops), 2):
             raise StateSpaceError(
                 f"The choice {self.name} needs a dictionary of two or more options, each with a "
@@ -157,7 +158,7 @@ class Choice:
     @property
     def name(self) -> str:
         """Its key in ``lab.values``."""
-        return symbolic.name_of(self.symbol)
+        return name_of(self.symbol)
 
     @property
     def stops(self) -> list[float]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from .. import arrays, symbolic
+from ..core import arrays
 from ..errors import StateSpaceError, listed
-from ..plants.plant import Plant, Stop, clipped
-from ..symbolic import name_of, names
+from ..modelling.expressions import TIME, expressions, keyed, name_of, names, stand_ins, variables
+from ..modelling.plant import Plant, Stop, clipped
 from .noise import KINDS
 
 __all__ = ["Equations", "formulas"]
@@ -32,8 +32,8 @@ class Equations:
 
     def completed(self, plant: Plant | None, limits: Mapping[Any, Any]) -> "Equations":
         """These equations with the plant's, every limit applied, and the whole checked."""
-        symbolic.variables("The keys of noise", list(self.noise))
-        limits = symbolic.keyed("limits, which apply to computed signals", limits, self._computed())
+        variables("The keys of noise", list(self.noise))
+        limits = keyed("limits, which apply to computed signals", limits, self._computed())
         whole = self
         if plant is not None:
             if not isinstance(plant, Plant):
@@ -82,14 +82,14 @@ class Equations:
 
     def _check(self) -> None:
         """Refuse a symbol with two meanings, and sampling with no period."""
-        sources = [*self._sources(), symbolic.TIME]
+        sources = [*self._sources(), TIME]
         if twice := {name_of(key) for k, key in enumerate(sources) if key in sources[:k]}:
             raise StateSpaceError(
                 f"{listed(sorted(twice))} gets its value in two ways. A symbol is one of: the "
                 "time t, a slider, a parameter, a state, a definition, a held signal, noise."
             )
-        symbolic.stand_ins(sources)
-        symbolic.keyed("start", self.start, [*self.rates, *self.updates])
+        stand_ins(sources)
+        keyed("start", self.start, [*self.rates, *self.updates])
         for key, value in self.parameters.items():
             arrays.number(f"The parameter {name_of(key)}", value)
         if unknown := [key for key, kind in self.noise.items() if kind not in KINDS]:
@@ -107,10 +107,10 @@ def formulas(name: str, given: Any) -> dict[Any, Any]:
         raise StateSpaceError(f"{name} must be a dictionary from symbols to expressions.")
     keys, values = [], []
     for key, value in (given or {}).items():
-        symbols = symbolic.variables(f"The keys of {name}", key)
-        entries = symbolic.expressions(f"{name}[{key}]", value)
+        symbols = variables(f"The keys of {name}", key)
+        entries = expressions(f"{name}[{key}]", value)
         if len(entries) != len(symbols):
             raise StateSpaceError(f"{name} gives {len(entries)} values for {names(symbols)}.")
         keys += symbols
         values += entries
-    return dict(zip(symbolic.variables(name, keys), values, strict=True))
+    return dict(zip(variables(name, keys), values, strict=True))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..arrays import Array
+from ..core.arrays import Array
 from .runner import LabRun
 
 __all__ = ["draw_figure"]

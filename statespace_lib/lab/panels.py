@@ -6,9 +6,10 @@ from typing import Any, Protocol, runtime_checkable
 
 import sympy as sp
 
-from .. import arrays, symbolic
+from ..core import arrays
+from ..core.palette import role_named
 from ..errors import StateSpaceError
-from ..palette import role_named
+from ..modelling.expressions import expressions, name_of
 
 __all__ = [
     "Panel",
@@ -117,7 +118,7 @@ class PhasePortrait:
     def panel_spec(self, record: Recorder) -> dict[str, Any]:
         traces = []
         for trace in each_of(Trace, "The traces of a phase portrait", self.traces):
-            pair = symbolic.expressions("A trace of a phase portrait", trace.value)
+            pair = expressions("A trace of a phase portrait", trace.value)
             if len(pair) != 2:
                 raise StateSpaceError(f"A phase portrait draws pairs (x, y), not {trace.value}.")
             traces.append({**trace.look(), "x": record(pair[0]), "y": record(pair[1])})
@@ -206,7 +207,7 @@ class PoleMap:
             for poles in each_of(Poles, "The poles of a pole map", self.poles)
         ]
         handles = [
-            [symbolic.name_of(part) for part in (handle.real, handle.imaginary) if part is not None]
+            [name_of(part) for part in (handle.real, handle.imaginary) if part is not None]
             for handle in each_of(PoleHandle, "handles", self.handles, may_be_empty=True)
         ]
         return {

@@ -12,9 +12,8 @@ from typing import Any
 
 import sympy as sp
 
-from .. import symbolic
 from ..errors import StateSpaceError
-from ..symbolic import name_of, names, variables_in
+from ..modelling.expressions import TIME, expression, name_of, names, stand_ins, variables_in
 from .equations import Equations
 from .javascript import check_printable, function_body
 
@@ -36,7 +35,7 @@ class Routine:
     def as_python(self) -> Callable[..., Any]:
         """A function of t, x, m and c."""
         function: Callable[..., Any] = sp.lambdify(
-            [symbolic.TIME, *self.arguments.values()],
+            [TIME, *self.arguments.values()],
             self.results,
             ["scipy", "numpy"],
             cse=lambda results: (self.steps, results),
@@ -64,13 +63,13 @@ class Program:
             **{key: sp.Symbol(f"d{k}", real=True) for k, key in enumerate(self._formulas)},
             **{key: self._arguments[c][k] for c in groups for k, key in enumerate(groups[c])},
             **equations.parameters,
-            symbolic.TIME: symbolic.TIME,
+            TIME: TIME,
         }
         self.signals = [*equations.rates, *memory, *equations.define]
 
     def record(self, value: Any) -> int:
         """Have an expression recorded, and return its column."""
-        signal = symbolic.expression("What a panel or readout shows", value)
+        signal = expression("What a panel or readout shows", value)
         if signal not in self.signals:
             self.signals.append(signal)
         return self.signals.index(signal)
@@ -130,12 +129,12 @@ class Program:
     def _translated(self, label: str, formula: Any) -> Any:
         used = variables_in([formula])
         if missing := used - set(self._renamed):
-            symbolic.stand_ins([*missing, *self._renamed])
+            stand_ins([*missing, *self._renamed])
             raise StateSpaceError(
                 f"{label} uses {names(missing)}, which has no value. Give it a slider, a "
                 "parameter value or a definition."
             )
-        translated = symbolic.expression(label, formula.xreplace(self._renamed))
+        translated = expression(label, formula.xreplace(self._renamed))
         check_printable(label, translated)
         return translated
 

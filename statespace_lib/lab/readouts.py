@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import arrays
-from ..arrays import Array
+from ..core import arrays
+from ..core.arrays import Array
 from ..errors import StateSpaceError, listed
 from .panels import Recorder, each_of
 

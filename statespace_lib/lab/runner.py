@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.integrate import DOP853, LSODA
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..errors import StateSpaceError, counted, listed
-from ..integration import DIVERGED, RUNAWAY, Path, advance
-from ..symbolic import name_of
+from ..modelling.expressions import name_of
+from ..numerics.ode import DIVERGED, RUNAWAY, Path, advance
 from .noise import draw
 from .program import Routine
 

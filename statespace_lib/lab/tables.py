@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import arrays, symbolic
+from ..core import arrays
 from ..errors import StateSpaceError, listed
+from ..modelling.expressions import keyed, variables
 from .controls import Control
 
 __all__ = ["Table", "Tabulated"]
@@ -43,9 +44,9 @@ class Tabulated:
     """A `Table` with its numbers filled in."""
 
     def __init__(self, table: Table, controls: Mapping[str, Control]) -> None:
-        self.symbols = symbolic.variables("A table's symbols", table.symbols)
-        over = dict.fromkeys(symbolic.variables("A table's sliders", table.over))
-        self.names = list(symbolic.keyed("A table's sliders", over, list(controls)))
+        self.symbols = variables("A table's symbols", table.symbols)
+        over = dict.fromkeys(variables("A table's sliders", table.over))
+        self.names = list(keyed("A table's sliders", over, list(controls)))
         self.stops = [controls[name].stops for name in self.names]
         size = len(self.symbols) * math.prod(map(len, self.stops))
         if size > _MOST_NUMBERS:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..symbolic import name_of
+from ..modelling.expressions import name_of
 
 __all__ = ["SliderValues"]
 

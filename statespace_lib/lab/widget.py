@@ -9,9 +9,11 @@ import anywidget
 import traitlets
 from matplotlib.figure import Figure
 
-from .. import arrays, integration, symbolic
+from ..core import arrays
 from ..errors import StateSpaceError, listed
-from ..plants.plant import Plant, Stop
+from ..modelling.expressions import expression, keyed
+from ..modelling.plant import Plant, Stop
+from ..numerics import ode
 from . import assets, page
 from .controls import Control, Slider
 from .equations import Equations, formulas
@@ -150,7 +152,7 @@ class Lab(anywidget.AnyWidget):
             noise=dict(noise or {}),
             start=formulas("start", start),
             stops=each_of(Stop, "stops", stops, may_be_empty=True),
-            period=None if period is None else symbolic.expression("period", period),
+            period=None if period is None else expression("period", period),
         )
         self._program = program = Program(equations.completed(plant, limits or {}))
         spec = {
@@ -240,7 +242,7 @@ class Lab(anywidget.AnyWidget):
         return {name: control.value for name, control in self._controls.items()}
 
     def _checked(self, values: Any) -> dict[str, float]:
-        named = symbolic.keyed("The sliders", values, list(self._controls))
+        named = keyed("The sliders", values, list(self._controls))
         return {name: self._controls[name].checked(value) for name, value in named.items()}
 
     def _chosen(self, values: Mapping[Any, Any] | str | None) -> dict[str, float]:
@@ -260,7 +262,7 @@ class Lab(anywidget.AnyWidget):
         sliders = [name for name, control in self._controls.items() if isinstance(control, Slider)]
         for panel in spec["panels"]:
             for handle in panel.get("handles", []):
-                symbolic.keyed("The sliders of a pole handle", dict.fromkeys(handle), sliders)
+                keyed("The sliders of a pole handle", dict.fromkeys(handle), sliders)
         ends = [{name: c.stops[end]} for name, c in self._controls.items() for end in (0, -1)]
         trials = [{}, *ends, *(values for _, values in spec["presets"])]
         grids = [self._runner.grid(self._settings({**self._defaults(), **v})) for v in trials]
@@ -293,6 +295,6 @@ def _dynamics(program: Program, seed: int) -> dict[str, Any]:
         "noise": list(equations.noise.values()),
         "seed": seed,
         "stops": [str(stop.message) for stop in equations.stops],
-        "runaway": integration.RUNAWAY,
-        "failures": {"diverged": integration.DIVERGED, "stalled": integration.STALLED},
+        "runaway": ode.RUNAWAY,
+        "failures": {"diverged": ode.DIVERGED, "stalled": ode.STALLED},
     }

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
-from ..model import StateSpace
-from .plant import Plant, Stop
+from ..linear.model import StateSpace
+from ..modelling.plant import Plant, Stop
 
 __all__ = ["maglev", "maglev_rounded"]
 

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from .plant import Plant
+from ..modelling.plant import Plant
 
 __all__ = ["locomotive", "oscillator", "pendulum"]
 

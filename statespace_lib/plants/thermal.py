@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from .plant import Plant, Stop
+from ..modelling.plant import Plant, Stop
 
 __all__ = ["WATTS_PER_KCAL_PER_MIN", "heater"]
 

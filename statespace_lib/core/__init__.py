@@ -1,0 +1,1 @@
+"""Checked input, display and files: what every other package builds on."""

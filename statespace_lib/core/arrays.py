@@ -1,0 +1,199 @@
+"""Turn what people type into checked float arrays, or say what is wrong with it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import StateSpaceError, counted, listed
+from .memory import require_room
+
+__all__ = [
+    "Array",
+    "ComplexArray",
+    "input_matrix",
+    "matrix",
+    "number",
+    "numbers",
+    "output_matrix",
+    "positive",
+    "read_only",
+    "samples",
+    "shape_text",
+    "square_matrix",
+    "times",
+    "vector",
+]
+
+Array = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+
+
+def shape_text(array: NDArray[Any]) -> str:
+    """A shape as it is said aloud: ``2×3``."""
+    if array.ndim == 0:
+        return "a single number"
+    if array.ndim == 1:
+        return f"a flat list of {array.size}"
+    return "×".join(map(str, array.shape))
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Lock an array, so that a frozen result really is frozen."""
+    array.flags.writeable = False
+    return array
+
+
+def numbers(name: str, value: Any, *, allow_nan: bool = False) -> Array:
+    """A fresh array of real, finite floats, of whatever shape `value` has."""
+    if value is None:
+        raise StateSpaceError(f"{name} is None, but it must hold numbers.")
+    if isinstance(value, range | np.ndarray):  # either can be far larger than what it stores
+        size = len(value) if isinstance(value, range) else value.size
+        require_room(f"The {size:,} values of {name}", 2 * size)
+    try:
+        raw = np.asarray(value)
+    except ValueError:
+        raise StateSpaceError(f"The rows of {name} are not all the same length.") from None
+    if raw.dtype.kind in "US":
+        raise StateSpaceError(f"{name} holds text, but it must hold numbers.")
+    if raw.dtype.kind == "O":
+        raw = _from_objects(name, raw)
+    if raw.dtype.kind == "c":
+        if np.any(np.nan_to_num(raw.imag) != 0):
+            raise StateSpaceError(f"{name} has a complex entry, but it must be real.")
+        raw = raw.real
+    array = raw.astype(float)
+    unusable = np.isinf(array) if allow_nan else ~np.isfinite(array)
+    if unusable.any():
+        index = tuple(int(position) for position in np.argwhere(unusable)[0])
+        entry = f"{name}{list(index)}" if index else name
+        what = "NaN" if np.isnan(array[index]) else "infinite"
+        raise StateSpaceError(f"{entry} is {what}, but it must be a finite number.")
+    return array
+
+
+def _from_objects(name: str, raw: NDArray[Any]) -> ComplexArray:
+    symbols = {str(symbol) for entry in raw.flat for symbol in getattr(entry, "free_symbols", ())}
+    if symbols:
+        raise StateSpaceError(
+            f"{name} must hold numbers, but it still contains {listed(sorted(symbols))}. "
+            "Substitute a value for each symbol first, for example with .subs(values)."
+        )
+    try:
+        entries = [np.nan if entry is None else complex(entry) for entry in raw.flat]
+    except (TypeError, ValueError):
+        found = type(raw.flat[0]).__name__ if raw.ndim == 0 else "something else"
+        raise StateSpaceError(f"{name} must hold numbers, but it holds {found}.") from None
+    return np.array(entries, dtype=complex).reshape(raw.shape)
+
+
+def number(name: str, value: Any) -> float:
+    """One real, finite number."""
+    array = numbers(name, value)
+    if array.size != 1:
+        raise StateSpaceError(f"{name} must be a single number, but it is {shape_text(array)}.")
+    return float(array.item())
+
+
+def positive(name: str, value: Any) -> float:
+    """One finite number above zero."""
+    result = number(name, value)
+    if result <= 0 or value is True:
+        raise StateSpaceError(f"{name} must be a number above zero, but it is {value}.")
+    return result
+
+
+def square_matrix(name: str, value: Any) -> Array:
+    """An n×n matrix; a single number counts as 1×1."""
+    array = numbers(name, value)
+    if array.size == 1 and array.ndim <= 2:
+        return array.reshape(1, 1)
+    if array.size == 0:
+        raise StateSpaceError(f"{name} is empty, but a model needs at least one state.")
+    if array.ndim != 2 or array.shape[0] != array.shape[1]:
+        raise StateSpaceError(f"{name} must be a square matrix, but it is {shape_text(array)}.")
+    return array
+
+
+def input_matrix(name: str, value: Any, n_states: int) -> Array:
+    """A matrix with one row per state, like B. A flat list is a column."""
+    return _one_line_per_state(name, value, n_states, axis=0)
+
+
+def output_matrix(name: str, value: Any, n_states: int) -> Array:
+    """A matrix with one column per state, like C or K. A flat list is a row."""
+    return _one_line_per_state(name, value, n_states, axis=1)
+
+
+def _one_line_per_state(name: str, value: Any, n_states: int, axis: int) -> Array:
+    given = numbers(name, value)
+    array = given.reshape((-1, 1) if axis == 0 else (1, -1)) if given.ndim < 2 else given
+    if array.ndim == 2 and array.shape[axis] == n_states:
+        return array
+    line = ("row", "column")[axis]
+    transposed = array.ndim == 2 and array.shape[1 - axis] == n_states
+    raise StateSpaceError(
+        f"{name} must have {counted(n_states, line)}, one per state, but it is "
+        f"{shape_text(array)}.{' Is it transposed?' if transposed else ''}"
+    )
+
+
+def matrix(name: str, value: Any, shape: tuple[int, int], meaning: str) -> Array:
+    """A matrix of exactly this shape. A flat list will do for a single row or column."""
+    array = numbers(name, value)
+    if array.ndim < 2 and 1 in shape and array.size == shape[0] * shape[1]:
+        return array.reshape(shape)
+    if array.shape != shape:
+        raise StateSpaceError(
+            f"{name} must be {shape[0]}×{shape[1]} ({meaning}), but it is {shape_text(array)}."
+        )
+    return array
+
+
+def vector(
+    name: str, value: Any, length: int, per: str = "state", *, allow_nan: bool = False
+) -> Array:
+    """A flat array of this length, from a list, a row or a column."""
+    array = numbers(name, value, allow_nan=allow_nan)
+    if array.size != length or array.squeeze().ndim > 1:
+        raise StateSpaceError(
+            f"{name} must have {counted(length, 'value')}, one per {per}, "
+            f"but it is {shape_text(array)}."
+        )
+    return array.reshape(length)
+
+
+def times(value: Any) -> Array:
+    """A flat, strictly increasing array of times."""
+    t = numbers("t", value)
+    if t.ndim == 0 or t.size == 0 or t.squeeze().ndim > 1:
+        raise StateSpaceError(
+            f"t must be a list of times, such as np.linspace(0, 10, 201), "
+            f"but it is {shape_text(t)}."
+        )
+    t = t.reshape(-1)
+    backwards = np.flatnonzero(t[1:] <= t[:-1])
+    if backwards.size:
+        k = backwards[0]
+        raise StateSpaceError(
+            f"t must increase, but t[{k}] = {t[k]:g} is followed by t[{k + 1}] = {t[k + 1]:g}."
+        )
+    return t
+
+
+def samples(name: str, value: Any, n_samples: int, n_inputs: int) -> Array:
+    """An input signal with one row per time. One value per input means a constant."""
+    array = numbers(name, value)
+    shape = (n_samples, n_inputs)
+    if array.shape == shape:
+        return array
+    if array.shape == (n_samples,) and n_inputs == 1:
+        return array.reshape(shape)
+    if array.shape == (n_inputs,) or (array.ndim == 0 and (n_inputs == 1 or array == 0)):
+        return np.broadcast_to(array, shape).copy()
+    hint = " Time runs down the rows: transpose it." if array.shape == shape[::-1] else ""
+    raise StateSpaceError(
+        f"{name} must be {n_samples}×{n_inputs} (a row per time, a column per input), or "
+        f"{counted(n_inputs, 'constant')}, but it is {shape_text(array)}.{hint}"
+    )

@@ -1,0 +1,143 @@
+"""Write a `SampledController` as a C header and an Arduino sketch, from ``templates/``."""
+
+import re
+import unicodedata
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from ..errors import StateSpaceError
+from .sampled_controller import SampledController
+
+__all__ = ["header", "save", "sketch"]
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_LARGEST = float(np.finfo(np.float32).max)
+_LONGEST_NAME = 40
+# A header of one of these names could be included in place of the system's own.
+_TAKEN = {"arduino", "assert", "ctype", "errno", "float", "inttypes", "limits", "math", "signal"}
+_TAKEN |= {"stdarg", "stdbool", "stddef", "stdint", "stdio", "stdlib", "string", "time"}
+
+_WITHOUT_INTEGRATOR = {
+    "clipped_array": "",
+    "clipped_line": "",
+    "integral_term": "",
+    "integration": "    /* 3. This design has no integrator. */",
+}
+_WITH_INTEGRATOR = {
+    "clipped_array": ", clipped[${NAME}_COMMANDS]",
+    "clipped_line": "\n        clipped[i] = commands[i] - asked;",
+    "integral_term": "\n            - ${name}_dot(${name}_K_I[i], state->x_I, ${NAME}_REFERENCES)",
+    "integration": """\
+    /* 3. Integrate the error, and give up a share of what was clipped (anti-windup). */
+    for (int i = 0; i < ${NAME}_REFERENCES; i++)
+        state->x_I[i] += ${NAME}_PERIOD * (r[i] - y[${name}_tracked[i]])
+            + ${name}_dot(${name}_unwind[i], clipped, ${NAME}_COMMANDS);""",
+}
+
+
+def header(controller: SampledController, name: str) -> str:
+    """The text of NAME.h."""
+    name, sys = _identifier(name), controller.sys
+    tables = {
+        "The sampled model, in deviations": {"A": sys.A, "B": sys.B, "C": sys.C},
+        "The gains": {"L": controller.L, "K": controller.K, "N": controller.N},
+        "The operating point": {"u_eq": controller.u_eq, "y_eq": controller.y_eq},
+        "The limits of each command": {
+            "low": np.maximum(controller.low, -_LARGEST),
+            "high": np.minimum(controller.high, _LARGEST),
+        },
+    }
+    if controller.has_integrator:
+        tables["The gains"].update(K_I=controller.K_I, unwind=controller.unwind)
+    sections = [
+        "\n".join([f"/* {title} */", *(_table(f"{name}_{key}", M) for key, M in group.items())])
+        for title, group in tables.items()
+    ]
+    tracked = ", ".join(map(str, controller.tracked))
+    sections.append(
+        "/* The reading that follows each reference */\n"
+        f"static const int {name}_tracked[{len(controller.tracked)}] = {{{tracked}}};"
+    )
+    parts = _WITH_INTEGRATOR if controller.has_integrator else _WITHOUT_INTEGRATOR
+    return _filled(
+        Template(_template("controller.h")).safe_substitute(parts),
+        name,
+        period=_literal("dt", sys.dt),
+        states=sys.n_states,
+        readings=sys.n_outputs,
+        references=len(controller.tracked),
+        commands=sys.n_inputs,
+        tables="\n\n".join(sections),
+    )
+
+
+def sketch(controller: SampledController, name: str) -> str:
+    """The text of NAME.ino."""
+    rest = _row("y_eq", controller.y_eq[controller.tracked])
+    return _filled(_template("sketch.ino"), _identifier(name), rest=rest)
+
+
+def save(controller: SampledController, folder: Path, name: str, overwrite: bool) -> Path:
+    """Write both, in a subfolder named as the Arduino tools require."""
+    name = _identifier(name)
+    files = {
+        folder / name / f"{name}.h": header(controller, name),
+        folder / name / f"{name}.ino": sketch(controller, name),
+    }
+    if not overwrite and (taken := [path for path in files if path.exists()]):
+        raise StateSpaceError(
+            f"{taken[0]} exists, and may hold your edits. Pass overwrite=True to replace both "
+            "files, or write to_c() to the header alone."
+        )
+    try:
+        (folder / name).mkdir(parents=True, exist_ok=True)
+        for path, text in files.items():
+            path.write_text(text, encoding="ascii")
+    except OSError as error:
+        raise StateSpaceError(f"{folder / name} cannot be written: {error.strerror}.") from error
+    return folder / name
+
+
+def _identifier(name: str) -> str:
+    """Accents are dropped, and spaces, dots and hyphens become underscores."""
+    letters = (c for c in unicodedata.normalize("NFKD", str(name)) if not unicodedata.combining(c))
+    identifier = re.sub(r"[ ._-]+", "_", "".join(letters)).strip("_")
+    if not re.fullmatch(rf"[A-Za-z][A-Za-z0-9_]{{0,{_LONGEST_NAME - 1}}}", identifier):
+        raise StateSpaceError(
+            f"{name!r} cannot name C code. Begin with a Latin letter, and use at most "
+            f"{_LONGEST_NAME} letters, digits, spaces, hyphens and underscores."
+        )
+    if identifier.lower() in _TAKEN:
+        raise StateSpaceError(f"{identifier}.h is a standard header. Choose another name.")
+    return identifier
+
+
+def _template(name: str) -> str:
+    return (_TEMPLATES / f"{name}.in").read_text(encoding="ascii")
+
+
+def _filled(template: str, name: str, **fields: Any) -> str:
+    return Template(template).substitute(name=name, NAME=name.upper(), **fields)
+
+
+def _table(name: str, values: Any) -> str:
+    sizes = "".join(f"[{size}]" for size in values.shape)
+    if values.ndim == 1:
+        return f"static const float {name}{sizes} = {_row(name, values)};"
+    rows = "".join(f"    {_row(name, row)},\n" for row in values)
+    return f"static const float {name}{sizes} = {{\n{rows}}};"
+
+
+def _row(name: str, values: Any) -> str:
+    return "{" + ", ".join(_literal(name, value) for value in values) + "}"
+
+
+def _literal(name: str, value: Any) -> str:
+    """The shortest digits that give the nearest single-precision number."""
+    if abs(value) > _LARGEST:
+        raise StateSpaceError(f"{name} holds {value:g}, too large for a float. Change its units.")
+    # Compilers warn of constants too small for a float, and they could have no effect.
+    return f"{np.float32(value if abs(value) > 1.2e-38 else 0)!s}f"

@@ -1,0 +1,160 @@
+"""How much a loop's gain, phase and timing may be wrong before it goes unstable."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag, eigvals
+from scipy.optimize import brentq
+
+from ..core import arrays
+from ..core.arrays import Array
+from ..core.display import Shown
+from ..errors import StateSpaceError, counted
+from ..linear.model import StateSpace, checked_model
+from ..linear.stability import stability
+from ..numerics.balancing import balanced
+from .closed_loops import with_observer
+
+__all__ = ["Margins", "margins"]
+
+
+@dataclass(frozen=True, repr=False)
+class Margins:
+    """The errors at the plant's input that a loop survives, one at a time.
+
+    Attributes
+    ----------
+    lower_gain : float
+        The loop stays stable while its input is multiplied by a factor between this and
+        ``upper_gain``. It is 0 where there is no limit.
+    upper_gain : float
+        The top of that range; or ``inf``.
+    phase : float
+        The least shift of phase, either way, that makes it oscillate, in degrees; or ``inf``.
+    delay : float
+        The shortest added delay that does so; or ``inf``. In a discrete model it is the delay
+        with that phase lag, and need not be a whole number of samples.
+    crossover : float or None
+        The frequency at which it would then oscillate, in radians per unit of time.
+    """
+
+    lower_gain: float
+    upper_gain: float
+    phase: float
+    delay: float
+    crossover: float | None
+
+    def _shown(self) -> Shown:
+        rows = {"phase (degrees)" if key == "phase" else key: v for key, v in vars(self).items()}
+        return Shown({k: "no limit" if v == np.inf else v for k, v in rows.items()}, digits=4)
+
+    def __repr__(self) -> str:
+        return repr(self._shown())
+
+    def _repr_latex_(self) -> str:
+        return self._shown()._repr_latex_()
+
+
+def margins(sys: StateSpace, K: Any, L: Any = None) -> Margins:
+    """The gain, phase and delay margins of u = −Kx, or of u = −Kx̂ with an observer.
+
+    The error is put between the controller and the plant, so the observer does not know of it.
+
+    Parameters
+    ----------
+    sys : StateSpace
+        The plant, continuous or discrete, with one input.
+    K : (1, n) array_like
+    L : (n, p) array_like, optional
+        The observer's gain, as for `with_observer`. In discrete time that observer feeds back its
+        prediction. For one that feeds back the corrected estimate, use
+        `SampledController.margins`.
+
+    Examples
+    --------
+    >>> ss.margins(ss.StateSpace(1, 1), K=2)
+    lower_gain = 0.5
+    upper_gain = no limit
+    phase (degrees) = 60
+    delay = 0.6046
+    crossover = 1.732
+    """
+    sys = checked_model(sys)
+    if sys.n_inputs != 1:
+        raise StateSpaceError(
+            f"Margins are for a loop with one input, but this model has "
+            f"{counted(sys.n_inputs, 'input')}. Close the other loops first, and keep one column "
+            "of B."
+        )
+    echo = _echo(sys, arrays.matrix("K", K, sys.B.T.shape, "a row, with a column per state"), L)
+    if (found := stability(echo)).verdict != "stable":
+        raise StateSpaceError(f"The loop is not stable, so it has no margins. {found.reason}")
+    A, B, C, D = _as_continuous(echo)
+
+    def response(frequency: float) -> complex:
+        if frequency == np.inf:
+            return complex(D.item())
+        return complex((C @ np.linalg.solve(1j * frequency * np.eye(len(A)) - A, B) + D).item())
+
+    # With T the echo, the loop gain is T/(1 − T). It is real where T is, and of size 1 where
+    # the real part of T is a half. Both conditions are zeros of T(s) ± T(−s).
+    mirrored = block_diag(A, -A), np.vstack([B, B])
+    real_at = _roots(lambda w: response(w).imag, *mirrored, np.hstack([C, C]), 0 * D)
+    unit_at = _roots(lambda w: response(w).real - 0.5, *mirrored, np.hstack([C, -C]), 2 * D - 1)
+
+    echoes = np.array([response(w).real for w in (0, *real_at, np.inf)])
+    gains = 1 - 1 / echoes[np.abs(echoes) > 1e-12]
+    lower, upper = gains[(gains < 1) & (gains > 1e-10)], gains[gains > 1]
+    lags = [float(np.angle(response(w) / (response(w) - 1)) % (2 * np.pi)) for w in unit_at]
+    if sys.dt is not None:
+        unit_at = [2 * np.arctan(w) / sys.dt for w in unit_at]
+    delays = [(float(lag / w), float(w)) for lag, w in zip(lags, unit_at, strict=True)]
+    delay, crossover = min(delays, default=(np.inf, None))
+    phase = np.degrees(min((min(lag, 2 * np.pi - lag) for lag in lags), default=np.inf))
+    return Margins(
+        float(lower.max(initial=0)),
+        float(upper.min(initial=np.inf)),
+        float(phase),
+        delay,
+        crossover,
+    )
+
+
+def _echo(sys: StateSpace, K: Array, L: Any) -> StateSpace:
+    """The closed loop, from an error added at the input to what the controller takes off for it."""
+    if L is None:
+        return StateSpace(sys.A - sys.B @ K, sys.B, K, dt=sys.dt)
+    loop = with_observer(sys, K, L)
+    unseen = sys.B - np.reshape(arrays.numbers("L", L), sys.C.T.shape) @ sys.D
+    return StateSpace(loop.A, np.vstack([sys.B, unseen]), np.hstack([K, -K]), dt=sys.dt)
+
+
+def _as_continuous(sys: StateSpace) -> tuple[Array, Array, Array, Array]:
+    """Balanced matrices. z = (1 + s)/(1 − s) lays a discrete model's circle along the axis."""
+    A, units = balanced(sys.A)
+    B, C = sys.B / units[:, None], sys.C * units
+    if sys.dt is None:
+        return A, B, C, sys.D
+    inverse = np.linalg.inv(A + np.eye(len(A)))
+    return inverse @ (A - np.eye(len(A))), 2 * inverse @ B, C @ inverse, -C @ inverse @ B
+
+
+def _roots(function: Callable[[float], float], A: Array, B: Array, C: Array, D: Array) -> list[Any]:
+    """The frequencies where `function` changes sign, which are among the zeros of this model."""
+    system, _ = balanced(np.block([[A, B], [C, D]]))
+    with np.errstate(all="ignore"):
+        zeros = eigvals(system, block_diag(np.eye(len(A)), 0))
+    speeds = np.abs(eigvals(A))
+    # The zeros only say where to look: a fence goes between each and the next.
+    marks = np.abs(np.concatenate([zeros[np.isfinite(zeros)], speeds]))
+    marks = np.unique(marks[(marks > 1e-7 * speeds.min()) & (marks < 1e6 * speeds.max())])
+    fences = [marks[0] / 10, *np.sqrt(marks[:-1] * marks[1:]), marks[-1] * 10]
+    return [
+        brentq(function, low, high, xtol=1e-14 * low)
+        for low, high in pairwise(fences)
+        # A zero and its conjugate put a fence on the root itself, so 0 must count as one side.
+        if (function(low) > 0) != (function(high) > 0)
+    ]

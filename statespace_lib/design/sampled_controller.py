@@ -1,0 +1,210 @@
+"""A finished design as a computer runs it: one call per sample, from readings to commands."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import arrays
+from ..core.arrays import Array
+from ..errors import StateSpaceError, counted
+from ..linear.model import StateSpace, checked_model
+from ..linear.stability import stability
+from .closed_loops import reference_gain, with_integrator
+from .margins import Margins, margins
+
+__all__ = ["SampledController"]
+
+
+class SampledController:
+    """State feedback with an observer, an integrator, limits and anti-windup.
+
+    Readings, references and commands are physical values. Inside, in deviations, `step`
+
+    1. corrects the estimate, x̂ += L (y − Cx̂), skipping any reading that is NaN;
+    2. asks for u = N r − K (x̂, xᵢ), and clips it to the limits;
+    3. adds dt (r − y) to the integrator xᵢ, less a share of whatever was clipped;
+    4. predicts the next estimate, x̂ = Ax̂ + Bu, with the clipped u.
+
+    Parameters
+    ----------
+    sys : StateSpace
+        The sampled model, with a row of C for each sensor, and D = 0.
+    K : (m, n) or (m, n + q) array_like
+        With a further column for each tracked output, as designed on `with_integrator`, the
+        controller has integral action.
+    L : (n, p) array_like, optional
+        The gain of the correction: that of `dlqe`, or ``observer_gain(A, C @ A, poles)``.
+        Without it, the readings must determine the state: C must have an inverse.
+    N : (m, q) array_like, optional
+        By default `reference_gain`, or zero with integral action.
+    tracked : list of int, optional
+        The q outputs that follow the reference, counted from 0. By default the first m.
+    limits : (m, 2) array_like, optional
+        The lowest and highest value of each command. ``None`` is no limit.
+    u_eq, y_eq : (m,) and (p,) array_like, optional
+        The commands and readings at the operating point. Zero by default.
+    anti_windup : float
+        The share of a clipped excess that the integrator gives up at each sample, from 0 to 1.
+
+    Attributes
+    ----------
+    x_hat : ndarray
+        The predicted deviation of the state.
+    x_I : ndarray
+        The state of the integrator.
+
+    Examples
+    --------
+    >>> lag = ss.c2d(ss.StateSpace(-1, 1), dt=0.1)
+    >>> controller = ss.SampledController(lag, K=3, limits=(-2, 2))
+    >>> controller.step(y=0.1, r=0.2), controller.step(y=0.1, r=5)
+    (array([0.5]), array([2.]))
+    """
+
+    def __init__(
+        self,
+        sys: StateSpace,
+        K: Any,
+        L: Any = None,
+        *,
+        N: Any = None,
+        tracked: Sequence[int] | None = None,
+        limits: Any = None,
+        u_eq: Any = None,
+        y_eq: Any = None,
+        anti_windup: float = 0.1,
+    ) -> None:
+        self.sys = sys = checked_model(sys)
+        if sys.dt is None:
+            raise StateSpaceError("A sampled controller needs a sampled model: use ss.c2d first.")
+        if sys.D.any() or not sys.n_inputs:
+            raise StateSpaceError(
+                "The model needs an input, and D = 0: a reading is taken before its command exists."
+            )
+        self._period = sys.dt
+        n, m, p = sys.n_states, sys.n_inputs, sys.n_outputs
+        self.tracked = _tracked(tracked, m, p)
+        followed = StateSpace(sys.A, sys.B, sys.C[self.tracked], dt=sys.dt)
+        q = len(self.tracked)
+        self.has_integrator = arrays.numbers("K", K).size > m * n
+        designed = with_integrator(followed) if self.has_integrator else followed
+        gain = arrays.matrix("K", K, designed.B.T.shape, "a column per state and per integrator")
+        _require_stable(designed.A - designed.B @ gain, "A − BK", "Design K on the sampled model.")
+        self.K, self.K_I = gain[:, :n], gain[:, n:] if self.has_integrator else np.zeros((m, q))
+        self.L = _correction_gain(sys, L)
+        if N is None:
+            N = np.zeros((m, q)) if self.has_integrator else _reference_gain(followed, gain)
+        self.N = arrays.matrix("N", N, (m, q), "a row per input, a column per tracked output")
+        self.u_eq = np.zeros(m) if u_eq is None else arrays.vector("u_eq", u_eq, m, "input")
+        self.y_eq = np.zeros(p) if y_eq is None else arrays.vector("y_eq", y_eq, p, "output")
+        self.low, self.high = _limits(limits, self.u_eq)
+        if not 0 <= arrays.number("anti_windup", anti_windup) <= 1:
+            raise StateSpaceError(f"anti_windup must be from 0 to 1, not {anti_windup}.")
+        self.unwind = -anti_windup * np.linalg.pinv(self.K_I)
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the past: the estimate returns to the operating point, the integrator to zero."""
+        self.x_hat, self.x_I = np.zeros(self.sys.n_states), np.zeros(len(self.tracked))
+
+    def step(self, y: Any, r: Any = None) -> Array:
+        """The commands for these readings. `r` defaults to the operating point."""
+        sys = self.sys
+        y = arrays.vector("y", y, sys.n_outputs, "output", allow_nan=True) - self.y_eq
+        rest = self.y_eq[self.tracked]
+        r = 0 * rest if r is None else arrays.vector("r", r, len(rest), "tracked output") - rest
+        expected = sys.C @ self.x_hat
+        y = np.where(np.isnan(y), expected, y)
+        x_hat = self.x_hat + self.L @ (y - expected)
+        asked = self.u_eq + self.N @ r - self.K @ x_hat - self.K_I @ self.x_I
+        u: Array = np.clip(asked, self.low, self.high)
+        if self.has_integrator:
+            self.x_I = self.x_I + self._period * (r - y[self.tracked]) + self.unwind @ (u - asked)
+        self.x_hat = sys.A @ x_hat + sys.B @ (u - self.u_eq)
+        return u
+
+    def margins(self) -> Margins:
+        """The gain, phase and delay margins of this controller on its own model, with one input.
+
+        The observer and the integrator are in the loop. The limits are not.
+        """
+        A, B, C, dt = self.sys.A, self.sys.B, self.sys.C, self._period
+        n, q = len(A), len(self.tracked) if self.has_integrator else 0
+        # Each of these picks its part out of the joined state (x, prediction, integrator).
+        x, prediction, x_I = np.split(np.eye(2 * n + q), [n, 2 * n])
+        x_hat = prediction + self.L @ C @ (x - prediction)
+        gain = self.K @ x_hat + self.K_I[:, :q] @ x_I
+        joined = np.vstack([A @ x, A @ x_hat - B @ gain, x_I - dt * C[self.tracked[:q]] @ x])
+        return margins(StateSpace(joined, x.T @ B, dt=dt), gain)
+
+    def to_c(self, name: str = "controller") -> str:
+        """The controller as one C99 header, in single precision. `name` prefixes all it defines."""
+        from .c_code import header
+
+        return header(self, name)
+
+    def to_arduino(self, name: str = "controller") -> str:
+        """An example sketch that calls the header on time. It has not been run on hardware."""
+        from .c_code import sketch
+
+        return sketch(self, name)
+
+    def save_c(
+        self, folder: str | Path, name: str = "controller", *, overwrite: bool = False
+    ) -> Path:
+        """Write ``NAME/NAME.h`` and ``NAME/NAME.ino`` in `folder`, and return that subfolder."""
+        from .c_code import save
+
+        return save(self, Path(folder), name, overwrite)
+
+    def __repr__(self) -> str:
+        sys = self.sys
+        sizes = f"{counted(sys.n_outputs, 'reading')}, {counted(sys.n_inputs, 'command')}"
+        integral = ", integral action" if self.has_integrator else ""
+        return f"SampledController({sizes}{integral}, every {sys.dt:g})"
+
+
+def _tracked(tracked: Any, m: int, p: int) -> list[int]:
+    chosen = list(range(min(m, p))) if tracked is None else list(np.ravel(tracked))
+    if not chosen or len(set(chosen)) < len(chosen) or not set(chosen) <= set(range(p)):
+        raise StateSpaceError(f"tracked must list different outputs from 0 to {p - 1}: {tracked}.")
+    return [int(index) for index in chosen]
+
+
+def _correction_gain(sys: StateSpace, L: Any) -> Array:
+    if L is None:
+        if sys.n_outputs != sys.n_states or np.linalg.matrix_rank(sys.C) < sys.n_states:
+            raise StateSpaceError("These sensors do not give the whole state, so pass a gain L.")
+        return np.linalg.inv(sys.C).astype(float)
+    L = arrays.matrix("L", L, sys.C.T.shape, "a row per state, a column per output")
+    advice = "Use ss.dlqe(...).L, or ss.observer_gain(A, C @ A, poles) with discrete poles."
+    _require_stable(sys.A - L @ sys.C @ sys.A, "The observer, (I − LC)A,", advice)
+    return L
+
+
+def _reference_gain(followed: StateSpace, K: Array) -> Array:
+    try:
+        return reference_gain(followed, K)
+    except StateSpaceError as error:
+        raise StateSpaceError(f"{error} Here, choose other tracked= outputs, or pass N.") from None
+
+
+def _limits(limits: Any, u_eq: Array) -> tuple[Array, Array]:
+    given = np.full((len(u_eq), 2), np.nan) if limits is None else limits
+    bounds = np.atleast_2d(arrays.numbers("limits", given, allow_nan=True))
+    if bounds.shape != (len(u_eq), 2):
+        raise StateSpaceError(f"limits must be a pair (low, high) for each of {len(u_eq)} inputs.")
+    low, high = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
+    if not np.all((low <= u_eq) & (u_eq <= high) & (low < high)):
+        raise StateSpaceError(
+            f"The limits must run from low to high, with u_eq = {u_eq.tolist()} between them. "
+            "They are physical values, not deviations."
+        )
+    return low, high
+
+
+def _require_stable(matrix: Array, what: str, advice: str) -> None:
+    if (found := stability(matrix, discrete=True)).verdict != "stable":
+        raise StateSpaceError(f"{what} is not stable in discrete time. {found.reason} {advice}")

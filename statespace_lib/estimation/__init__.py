@@ -1,0 +1,1 @@
+"""States and parameters from measurements: the Kalman filters, logs and fitting."""

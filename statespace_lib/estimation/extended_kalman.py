@@ -1,0 +1,134 @@
+"""The extended Kalman filter of a plant, with its Jacobians taken by SymPy."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ..core import arrays
+from ..core.arrays import Array
+from ..errors import StateSpaceError
+from ..modelling.expressions import keyed, name_of
+from ..modelling.piecewise import branch
+from ..modelling.plant import Plant
+from ..modelling.simulation import checked_plant, compiled
+from ..numerics.ode import advance
+from .filter_steps import Estimates, Filter, readings
+
+__all__ = ["extended_kalman_filter"]
+
+
+def extended_kalman_filter(
+    plant: Plant,
+    y: Any,
+    Q: Any,
+    R: Any,
+    x0: Any,
+    P0: Any,
+    u: Any = None,
+    *,
+    dt: Any,
+    estimate: Sequence[Any] = (),
+) -> Estimates:
+    """Estimate the state of a nonlinear plant, and any unknown parameters, from noisy readings.
+
+    Each step runs the plant's own equations for `dt` with ``u[k]`` held, then corrects with
+    ``y[k]``, as `kalman_filter` does. The covariance follows the Jacobians along the estimate.
+    All values are physical ones. The plant's limits and stops play no part.
+
+    Parameters
+    ----------
+    plant : Plant
+    y : (N, p) array_like
+        The readings of the plant's outputs. NaN or None is a missing one.
+    Q : (n, n) or (N, n, n) array_like
+        The covariance that each step adds to the state. n counts the estimated parameters too.
+    R : (p, p) or (N, p, p) array_like
+    x0, P0 : (n,) and (n, n) array_like
+        The estimate and its covariance one step before the first reading, at time zero.
+    u : (N, m) array_like, optional
+        The input that was applied before each reading. By default, the operating value.
+    dt : float or (N,) array_like
+        The time before each reading, from the one before.
+    estimate : list, optional
+        Parameters to treat as further, constant states, which follow the plant's own.
+
+    Examples
+    --------
+    A tank that stays at 30 °C under 81 kcal/min must have about 8 L/min flowing through it:
+
+    >>> found = ss.extended_kalman_filter(
+    ...     ss.plants.heater, [30] * 50, np.diag([0, 0.01]), 0.01, [30, 4], np.diag([1, 9]),
+    ...     u=[20, 40, 81], dt=0.1, estimate=["f"],
+    ... )
+    >>> found.x[-1].round(2)
+    array([30.  ,  8.05])
+    """
+    plant = checked_plant(plant, "For a linear model, use ss.kalman_filter.")
+    names = [estimate] if isinstance(estimate, str | sp.Expr) else estimate
+    unknown = keyed("estimate", dict.fromkeys(names), list(plant.parameters))
+    u = plant.u_eq if u is None else u
+    plant = replace(
+        plant,
+        rates={**plant.rates, **dict.fromkeys(unknown, 0)},
+        parameters={key: value for key, value in plant.parameters.items() if key not in unknown},
+    )
+    n, p = len(plant.rates), len(plant.g)
+    y = readings(y, p)
+    u = arrays.samples("u", u, len(y), len(plant.inputs))
+    steps = arrays.samples("dt", dt, len(y), 1)[:, 0]
+    t = np.append(0, np.cumsum([arrays.positive("dt", step) for step in steps]))
+    rates, outputs = _with_jacobian(plant, plant.f), _with_jacobian(plant, plant.g)
+
+    def predict(k: int, x: Array) -> tuple[Array, Array]:
+        # The transition matrix is carried beside the state: its rate is the Jacobian times it.
+        def motion(time: float, both: list[float]) -> tuple[list[float], tuple[()]]:
+            rate, A = rates(time, both[:n], u[k])
+            return [*rate.tolist(), *(A @ np.reshape(both[n:], (n, n))).ravel().tolist()], ()
+
+        with np.errstate(all="ignore"):
+            path = advance(motion, t[k : k + 2], np.append(x, np.eye(n)))
+        if path.ending is not None:
+            raise _lost(plant, x)
+        return path.x[-1, :n], path.x[-1, n:].reshape(n, n)
+
+    def measure(k: int, x: Array) -> tuple[Array, Array]:
+        expected, C = outputs(float(t[k + 1]), x.tolist(), u[k])
+        if not np.isfinite([*expected, *C.flat]).all():
+            raise _lost(plant, x)
+        return expected, C
+
+    run = Filter(predict, measure, n, y, Q, R, x0, P0)
+    run.step_to(len(y))
+    return run.estimates()
+
+
+def _with_jacobian(plant: Plant, column: Any) -> Callable[..., tuple[Array, Array]]:
+    """A function of t, x and u that gives the column and its slopes with respect to x."""
+    # What decides a switch, such as the sign inside Abs, is held still while differentiating.
+    still = {state: sp.Dummy() for state in plant.rates}
+    moving = {stand_in: state for state, stand_in in still.items()}
+    slopes = [
+        branch(entry, lambda decider: decider.xreplace(still)).diff(state).xreplace(moving)
+        for entry in column
+        for state in plant.rates
+    ]
+    function = compiled(plant, [*column, *slopes])
+
+    def evaluate(t: float, x: list[float], u: Array) -> tuple[Array, Array]:
+        values = np.array(function(t, x, u.tolist()), dtype=float)
+        return values[: len(column)], values[len(column) :].reshape(len(column), len(x))
+
+    return evaluate
+
+
+def _lost(plant: Plant, x: Array) -> StateSpaceError:
+    where = ", ".join(
+        f"{name_of(key)} = {value:.4g}" for key, value in zip(plant.rates, x, strict=True)
+    )
+    return StateSpaceError(
+        f"the plant's equations cannot be followed from the estimate {where}. The filter has lost "
+        "its way: start it nearer to the truth, or with a smaller P0 or Q."
+    )

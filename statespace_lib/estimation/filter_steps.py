@@ -1,0 +1,208 @@
+"""The prediction and the correction that the Kalman filter and the extended filter share.
+
+The covariance is carried as a square root, P = root rootᵀ. That product cannot turn negative
+or lopsided, and it keeps its digits when P0 is huge and R is tiny.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from ..core import arrays
+from ..core.arrays import Array
+from ..core.memory import require_room
+from ..core.semidefinite import semidefinite, square_root, symmetric_shape
+from ..errors import StateSpaceError, counted
+from ..linear.model import StateSpace
+from .constant_filter import filter_at_once
+
+__all__ = ["Estimates", "Filter", "readings"]
+
+#: From a sample's number and a state, to a value and its Jacobian with respect to that state.
+Stage = Callable[[int, Array], tuple[Array, Array]]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Estimates:
+    """What a Kalman filter concluded, with one row per sample.
+
+    Attributes
+    ----------
+    x : (N, n) ndarray
+        The estimate of the state, after the correction.
+    P : (N, n, n) ndarray
+        The covariance of its error.
+    K : (N, n, p) ndarray
+        The gain. The column of a missing reading is zero.
+    innovation : (N, p) ndarray
+        The reading minus its prediction; NaN where the reading is missing.
+    S : (N, p, p) ndarray
+        The covariance that the filter expected of the innovation, for every channel.
+    """
+
+    x: Array
+    P: Array
+    K: Array
+    innovation: Array
+    S: Array
+
+    def __repr__(self) -> str:
+        count, n, p = self.K.shape
+        missing = int(np.isnan(self.innovation).sum())
+        gaps = f", {counted(missing, 'reading')} missing" if missing else ""
+        sizes = f"{counted(n, 'state')}, {counted(p, 'output')}"
+        return f"Estimates({counted(count, 'sample')}: {sizes}{gaps})"
+
+
+class Filter:
+    """Predicts and corrects through checked readings, for a linear model or a linearized one."""
+
+    def __init__(
+        self, predict: Stage, measure: Stage, n: int, y: Array, Q: Any, R: Any, x0: Any, P0: Any
+    ) -> None:
+        count, p = y.shape
+        shapes = [(n,), (n, n), (n, p), (p,), (p, p)]
+        require_room(f"Filtering {count:,} samples", count * (n + p + 2) ** 2)
+        self._predict, self._measure, self._y = predict, measure, y
+        self._Q_roots = _covariance_roots("Q", Q, n, "state", count)
+        self._R_roots = _covariance_roots("R", R, p, "output", count)
+        self._x = arrays.vector("x0", x0, n)
+        self._root = _covariance_root("P0", P0, n, "state")
+        self._columns = [np.empty((count, *shape)) for shape in shapes]
+        self.done = 0
+
+    def step_to(self, end: int) -> None:
+        """Take the samples before `end` one at a time."""
+        for k in range(self.done, end):
+            try:
+                with np.errstate(over="raise", invalid="raise"):
+                    self._step(k)
+            except FloatingPointError:
+                raise StateSpaceError(
+                    f"At sample {k}, the estimate or its covariance outgrows floating-point "
+                    "numbers: an unstable mode is going uncorrected. Check "
+                    "ss.observability(sys.A, sys.C), and look for a long gap in the readings."
+                ) from None
+            except StateSpaceError as error:
+                raise StateSpaceError(f"At sample {k}: {error}") from None
+        self.done = end
+
+    def leap_to(self, end: int, sys: StateSpace, u: Array) -> bool:
+        """Take them all at once, if that can be done. The same readings must be missing in each."""
+        span, noises = slice(self.done, end), (self._Q_roots, self._R_roots)
+        if any(roots[0] is not roots[-1] for roots in noises):
+            return False
+        Q, R, P = (root @ root.T for root in (self._Q_roots[0], self._R_roots[0], self._root))
+        found = filter_at_once(sys, self._y[span], u[span], Q, R, self._x, P)
+        if found is None:
+            return False
+        for column, rows in zip(self._columns, found, strict=True):
+            column[span][: len(rows)], column[span][len(rows) :] = rows, rows[-1]
+        self._x, self._root, self.done = found[0][-1], square_root(found[1][-1]), end
+        return True
+
+    def estimates(self) -> Estimates:
+        """The results, once every sample has been taken."""
+        return Estimates(*map(arrays.read_only, self._columns))
+
+    def _step(self, k: int) -> None:
+        x, A = self._predict(k, self._x)
+        root = _predicted_root(A, self._root, self._Q_roots[k])
+        expected, C = self._measure(k, x)
+        innovation = self._y[k] - expected
+        self._x, self._root, K, S = _correct(x, root, innovation, C, self._R_roots[k])
+        row = (self._x, self._root @ self._root.T, K, innovation, S)
+        for column, value in zip(self._columns, row, strict=True):
+            column[k] = value
+
+
+class Correction(NamedTuple):
+    """The new estimate, a root of its covariance, the gain and the innovation's covariance."""
+
+    x: Array
+    root: Array
+    K: Array
+    S: Array
+
+
+def _predicted_root(A: Array, root: Array, Q_root: Array) -> Array:
+    """A square root of A P Aᵀ + Q, with at most n columns."""
+    return _orthogonalized(np.hstack([A @ root, Q_root]))[0]
+
+
+def _correct(x: Array, root: Array, innovation: Array, C: Array, R_root: Array) -> Correction:
+    """Correct a prediction with the entries of `innovation` that are not NaN.
+
+    `root` and `R_root` are square roots of P and R. An extended filter passes its Jacobian as C.
+    """
+    spread = np.hstack([C @ root, R_root])
+    K, S = np.zeros(C.T.shape), spread @ spread.T
+    seen = ~np.isnan(innovation)
+    if not seen.any():
+        return Correction(x, root, K, S)
+    S_root, directions = _orthogonalized(spread[seen])
+    magnitudes = np.abs(C) @ np.abs(root)
+    round_off = 1e-13 * (magnitudes.sum(axis=1) + np.abs(R_root).sum(axis=1))
+    count = seen.sum()
+    if S_root.shape[1] < count or (np.abs(S_root.diagonal()) <= round_off[seen]).any():
+        raise StateSpaceError(
+            "The innovation covariance S = C P Cᵀ + R is singular, so there is no gain. The filter "
+            "is certain of a reading in advance, from its prediction or from another sensor, and "
+            "cannot weigh one that disagrees. Give every sensor some noise of its own in R; if "
+            "each has some, it is lost in round-off beside P, so make P0 smaller."
+        )
+    cross = root @ directions[: root.shape[1], :count]
+    K[:, seen] = solve_triangular(S_root.T, cross.T, check_finite=False).T
+    # Joseph's form, (I − KC) P (I − KC)ᵀ + K R Kᵀ. Uncertainty that cancels must leave no dust.
+    kept = root - K @ (C @ root)
+    kept[np.abs(kept) < 2e-15 * (np.abs(K) @ magnitudes)] = 0
+    root = np.hstack([kept, -K @ R_root]) @ directions[:, count:]
+    return Correction(x + K[:, seen] @ innovation[seen], root, K, S)
+
+
+def _orthogonalized(wide: Array) -> tuple[Array, Array]:
+    """A lower triangle L and an orthogonal V with wide V = [L, 0]."""
+    # Taking the largest columns first keeps the small ones accurate.
+    order = np.argsort(-np.abs(wide).max(axis=0, initial=0), kind="stable")
+    directions, upper = np.linalg.qr(wide[:, order].T, mode="complete")
+    return upper[: len(wide)].T, directions[np.argsort(order)]
+
+
+def readings(value: Any, n_outputs: int) -> Array:
+    """Readings with a row per sample, and NaN for those that are missing."""
+    if isinstance(value, np.ma.MaskedArray):
+        value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
+    elif n_outputs > 1 and isinstance(value, list | tuple):
+        value = [[None] * n_outputs if row is None else row for row in value]
+    y = arrays.numbers("y", value, allow_nan=True)
+    if y.size == 0:
+        raise StateSpaceError("y is empty, but the filter needs at least one reading.")
+    if (y.ndim < 2 and n_outputs == 1) or y.shape[1:] == (n_outputs,):
+        return y.reshape(-1, n_outputs)
+    transposed = y.ndim == 2 and len(y) == n_outputs
+    raise StateSpaceError(
+        f"y must have a row per sample and {counted(n_outputs, 'column')}, one per row of C, but "
+        f"it is {arrays.shape_text(y)}. "
+        + ("Time runs down the rows: transpose it." if transposed else "Does C match the sensors?")
+    )
+
+
+def _covariance_root(name: str, value: Any, size: int, per: str) -> Array:
+    """A square root of one checked covariance."""
+    return square_root(semidefinite(name, symmetric_shape(name, value, size, per), "variance"))
+
+
+def _covariance_roots(name: str, value: Any, size: int, per: str, count: int) -> list[Array]:
+    """A square root for each of `count` samples, from one covariance or from one per sample."""
+    array = arrays.numbers(name, value)
+    if array.shape == (count, size, size) or (size == 1 and array.shape in ((count,), (count, 1))):
+        return [_covariance_root(f"{name}[{k}]", M, size, per) for k, M in enumerate(array)]
+    if array.ndim > 2 or (size == 1 and array.ndim == 1 and array.size > 1):
+        raise StateSpaceError(
+            f"{name} must be {size}×{size} (a row and a column per {per}), or {count}×{size}×"
+            f"{size} (one such matrix per sample), but it is {arrays.shape_text(array)}."
+        )
+    return [_covariance_root(name, array, size, per)] * count

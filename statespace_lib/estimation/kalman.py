@@ -1,0 +1,81 @@
+"""The Kalman filter of a linear model."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core import arrays
+from ..core.arrays import Array
+from ..errors import StateSpaceError
+from ..linear.model import StateSpace, checked_model
+from .filter_steps import Estimates, Filter, readings
+
+__all__ = ["kalman_filter"]
+
+# Fewer samples than this are as quick one at a time.
+_SHORTEST_LEAP = 16
+
+
+def kalman_filter(
+    sys: StateSpace, y: Any, Q: Any, R: Any, x0: Any, P0: Any, u: Any = None
+) -> Estimates:
+    """Estimate the state of a discrete model from noisy readings.
+
+    Step k predicts x⁻ = A x + B u[k], and then corrects it with the innovation
+    y[k] − C x⁻ − D u[k]. So ``u[k]`` is the input that acted *before* reading k was taken,
+    one row later than `lsim` would list it.
+
+    Parameters
+    ----------
+    sys : StateSpace
+        A discrete model.
+    y : (N, p) array_like
+        A row per sample; flat for a single sensor. NaN or None marks a missing reading.
+    Q : (n, n) or (N, n, n) array_like
+        The covariance of the noise added to the state in one step, or one for each step.
+    R : (p, p) or (N, p, p) array_like
+        The covariance of the sensor noise, or one for each sample. Where Q or R is 1×1, a
+        number or a flat list of N will do.
+    x0 : (n,) array_like
+        The estimate one step before the first reading.
+    P0 : (n, n) array_like
+        The covariance of its error.
+    u : (N, m) array_like, optional
+        Zero by default. One value per input means a constant.
+
+    Returns
+    -------
+    Estimates
+
+    Examples
+    --------
+    >>> constant = ss.StateSpace(1, 0, dt=1)
+    >>> estimates = ss.kalman_filter(constant, [2, None, 4], Q=0, R=1, x0=0, P0=1)
+    >>> estimates.x[:, 0].round(4), estimates.K[:, 0, 0].round(4)
+    (array([1., 1., 2.]), array([0.5   , 0.    , 0.3333]))
+    """
+    sys = checked_model(sys)
+    if sys.dt is None:
+        raise StateSpaceError(
+            "The Kalman filter steps from sample to sample, but this model is continuous. Sample "
+            "it with ss.c2d(sys, dt), or, if A is already discrete, give StateSpace its dt."
+        )
+    y = readings(y, sys.n_outputs)
+    u = arrays.samples("u", 0 if u is None else u, len(y), sys.n_inputs)
+
+    def predict(k: int, x: Array) -> tuple[Array, Array]:
+        return sys.A @ x + sys.B @ u[k], sys.A
+
+    def measure(k: int, x: Array) -> tuple[Array, Array]:
+        return sys.C @ x + sys.D @ u[k], sys.C
+
+    run = Filter(predict, measure, sys.n_states, y, Q, R, x0, P0)
+    changes = np.flatnonzero(np.diff(np.isnan(y), axis=0).any(axis=1)) + 1
+    for end in [*changes, len(y)]:
+        # A leap that is declined, as it is while P0 is huge, may succeed a little later.
+        patience = _SHORTEST_LEAP
+        while end - run.done >= _SHORTEST_LEAP and not run.leap_to(end, sys, u):
+            run.step_to(min(run.done + patience, end))
+            patience *= 4
+        run.step_to(end)
+    return run.estimates()

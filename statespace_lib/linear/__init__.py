@@ -1,0 +1,1 @@
+"""The linear model, and what can be asked of it."""

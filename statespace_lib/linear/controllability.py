@@ -1,0 +1,196 @@
+"""Which modes an input can move, and which an output can see."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core import arrays
+from ..core.arrays import Array, ComplexArray
+from ..core.poles import poles_text, sorted_poles
+from ..errors import StateSpaceError
+from ..numerics import high_precision
+from ..numerics.eigenvalues import Pole, Spectrum, without_dust
+from ..numerics.reachable import shifts_for, widest_reach
+
+__all__ = ["RankTest", "controllability", "ctrb", "observability", "obsv"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RankTest:
+    """The result of `controllability` or `observability`. It is true when the rank is full.
+
+    Attributes
+    ----------
+    rank : int
+        The number of independent directions that the input can reach, or the output can see.
+    fixed_modes : (n − rank,) complex ndarray
+        The poles that no gain can move.
+    reason : str
+        The finding, in words.
+    stabilizable : bool
+        Whether every fixed mode dies away by itself. This is the word for inputs.
+    detectable : bool
+        The same value, under the word for outputs.
+    """
+
+    rank: int
+    fixed_modes: ComplexArray
+    reason: str
+    stabilizable: bool
+
+    @property
+    def detectable(self) -> bool:
+        """Whether every mode that the output cannot see dies away by itself."""
+        return self.stabilizable
+
+    def __bool__(self) -> bool:
+        return not self.fixed_modes.size
+
+    def __repr__(self) -> str:
+        return self.reason
+
+    def _repr_markdown_(self) -> str:
+        finding, _, rest = self.reason.partition(":")
+        return f"**{finding}:**{rest}"
+
+
+def ctrb(A: Any, B: Any) -> Array:
+    """The controllability matrix [B, AB, …, Aⁿ⁻¹B].
+
+    Its numerical rank is unreliable on physical models: ask `controllability` for that.
+
+    Parameters
+    ----------
+    A : (n, n) array_like
+    B : (n, m) array_like
+
+    Returns
+    -------
+    (n, nm) ndarray
+
+    Examples
+    --------
+    >>> ss.ctrb([[0, 1], [-2, -3]], [0, 1])
+    array([[ 0.,  1.],
+           [ 1., -3.]])
+    """
+    A = arrays.square_matrix("A", A)
+    blocks = [arrays.input_matrix("B", B, len(A))]
+    with np.errstate(over="ignore", invalid="ignore"):
+        for _ in range(len(A) - 1):
+            blocks.append(A @ blocks[-1])
+    if not np.isfinite(blocks).all():
+        raise StateSpaceError(
+            "The powers of A outgrow floating-point numbers. ss.controllability and "
+            "ss.observability find the rank without this matrix."
+        )
+    return np.hstack(blocks)
+
+
+def obsv(A: Any, C: Any) -> Array:
+    """The observability matrix: C, CA, …, CAⁿ⁻¹, one above another.
+
+    Its numerical rank is unreliable on physical models: ask `observability` for that.
+
+    Parameters
+    ----------
+    A : (n, n) array_like
+    C : (p, n) array_like
+
+    Returns
+    -------
+    (np, n) ndarray
+
+    Examples
+    --------
+    >>> ss.obsv([[0, 1], [-2, -3]], [0, 1])
+    array([[ 0.,  1.],
+           [-2., -3.]])
+    """
+    A = arrays.square_matrix("A", A)
+    return ctrb(A.T, arrays.output_matrix("C", C, len(A)).T).T
+
+
+def controllability(A: Any, B: Any, *, discrete: bool = False) -> RankTest:
+    """Find out whether the input can move every mode, and which modes it cannot.
+
+    The answer does not depend on units. A mode counts as fixed if the input moves it only
+    through the twelfth significant figure of the entries, or not at all.
+
+    Parameters
+    ----------
+    A : (n, n) array_like
+    B : (n, m) array_like
+    discrete : bool
+        Whether A is a discrete-time matrix. This only affects ``.stabilizable``.
+
+    Examples
+    --------
+    >>> bool(ss.controllability([[0, 1], [0, 0]], [0, 1]))
+    True
+    >>> ss.controllability([[0, 1], [2.5, -1.5]], [1, 1])
+    Not controllable: the rank is 1 of 2, and the input cannot move the mode at -2.5.
+    In continuous time, what it cannot move dies away by itself, so the model is stabilizable.
+    """
+    A = arrays.square_matrix("A", A)
+    B = arrays.input_matrix("B", B, len(A))
+    return _rank_test(A, B, discrete, ("controllable", "input", "move", "stabilizable"))
+
+
+def observability(A: Any, C: Any, *, discrete: bool = False) -> RankTest:
+    """Find out whether the output can see every mode, and which modes it cannot.
+
+    This is `controllability` for the dual pair, Aᵀ and Cᵀ.
+
+    Parameters
+    ----------
+    A : (n, n) array_like
+    C : (p, n) array_like
+    discrete : bool
+        Whether A is a discrete-time matrix. This only affects ``.detectable``.
+
+    Examples
+    --------
+    A speedometer cannot tell where a locomotive is:
+
+    >>> test = ss.observability([[0, 1], [0, 0]], [0, 1])
+    >>> test.rank, test.fixed_modes, test.detectable
+    (1, array([0.+0.j]), False)
+    """
+    A = arrays.square_matrix("A", A)
+    C = arrays.output_matrix("C", C, len(A))
+    return _rank_test(A.T, C.T, discrete, ("observable", "output", "see", "detectable"))
+
+
+def _rank_test(A: Array, B: Array, discrete: bool, words: tuple[str, str, str, str]) -> RankTest:
+    quality, signal, verb, lesser_quality = words
+    spectrum = Spectrum(A)
+    A_copies, B_copies = high_precision.copies(without_dust(A), B)
+    found = widest_reach(A_copies, B_copies, shifts_for(spectrum))
+    rank, fixed = len(found.states), _nearest(spectrum, np.linalg.eigvals(found.rest))
+    modes = arrays.read_only(sorted_poles([pole.reported(discrete) for pole in fixed]))
+    harmless = all(pole.decays(discrete) for pole in fixed)
+    if not fixed:
+        reason = f"{quality.capitalize()}: the rank is {rank} of {rank}, so the {signal} can "
+        return RankTest(rank, modes, f"{reason}{verb} every mode.", True)
+    outcome = (
+        f"dies away by itself, so the model is {lesser_quality}"
+        if harmless
+        else f"does not all die away, so the model is not {lesser_quality}"
+    )
+    reason = (
+        f"Not {quality}: the rank is {rank} of {len(A)}, and the {signal} cannot {verb} the "
+        f"{poles_text('mode', modes)}. In {'discrete' if discrete else 'continuous'} time, what it "
+        f"cannot {verb} {outcome}."
+    )
+    return RankTest(rank, modes, reason, harmless)
+
+
+def _nearest(spectrum: Spectrum, estimates: Any) -> list[Pole]:
+    """The poles of A that the estimates stand for, since those are known more accurately."""
+    unused = [pole for pole in spectrum.poles for _ in range(pole.count)]
+    return [
+        unused.pop(int(np.argmin([abs(pole.value - estimate) for pole in unused])))
+        for estimate in estimates
+    ]

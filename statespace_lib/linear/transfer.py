@@ -1,0 +1,37 @@
+"""Transfer functions of numeric models, worked in exact arithmetic so that factors cancel."""
+
+from typing import Any
+
+import sympy as sp
+
+from ..core.arrays import Array
+
+__all__ = ["transfer_matrix"]
+
+
+def transfer_matrix(A: Array, B: Array, C: Array, D: Array, variable: str) -> Any:
+    """C (sI − A)⁻¹ B + D, each entry in lowest terms over a monic denominator."""
+    s = sp.Symbol(variable)
+    a, b, c, d = (
+        sp.Matrix(*M.shape, [sp.Rational(f"{entry:.12g}") for entry in M.flat])
+        for M in (A, B, C, D)
+    )
+    characteristic = a.charpoly(s).as_expr()
+
+    def entry(row: int, column: int) -> Any:
+        # The matrix determinant lemma: det(sI − A + bc) = det(sI − A) (1 + c (sI − A)⁻¹ b).
+        closed = (a - b[:, column] * c[row, :]).charpoly(s).as_expr()
+        ratio = sp.cancel((closed + (d[row, column] - 1) * characteristic) / characteristic)
+        numerator, denominator = (sp.Poly(part, s, domain="QQ") for part in sp.fraction(ratio))
+        return _in_decimals(numerator.quo_ground(denominator.LC())) / _in_decimals(
+            denominator.monic()
+        )
+
+    return sp.Matrix(*D.shape, entry)
+
+
+def _in_decimals(polynomial: Any) -> Any:
+    return sum(
+        (coefficient if coefficient.is_Integer else float(coefficient)) * polynomial.gen**power
+        for (power,), coefficient in polynomial.terms()
+    )

@@ -1,0 +1,1 @@
+"""Plants in SymPy: equations, equilibria, Jacobians and nonlinear runs."""

@@ -1,0 +1,121 @@
+"""Turn SymPy formulas into functions that give inf or NaN where the formulas are undefined."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.printing.pycode import PythonCodePrinter
+
+from ..errors import StateSpaceError
+from .expressions import TIME, names, stand_ins
+
+__all__ = ["array_function", "float_function"]
+
+
+def array_function(arguments: list[Any], formulas: list[Any]) -> Callable[..., Any]:
+    """Compile formulas for NumPy's numbers and arrays."""
+    if unknown := {call.func for formula in formulas for call in sp.S(formula).atoms(AppliedUndef)}:
+        raise StateSpaceError(f"The function {names(unknown)} has no definition to evaluate.")
+    # Dummies keep the symbols' names, which can be any text, out of the generated code.
+    function: Callable[..., Any] = sp.lambdify(
+        arguments, formulas, ["scipy", "numpy"], dummify=True
+    )
+    return function
+
+
+def float_function(
+    states: Sequence[Any],
+    inputs: Sequence[Any],
+    constants: Mapping[Any, float],
+    formulas: list[Any],
+) -> Callable[[float, Any, Any], Any]:
+    """Compile formulas as a function of t, x and u, where x and u are lists of floats.
+
+    Python's own floats are several times quicker than NumPy's, which matters inside a solver.
+    They raise an error where NumPy gives inf or NaN, and then NumPy is asked instead.
+    """
+
+    @cache
+    def for_numpy() -> Callable[..., Any]:
+        real = stand_ins([TIME, *states, *inputs])
+        known = {**{key: sp.Float(value) for key, value in constants.items()}, **real}
+        arguments = [real[TIME], [real[x] for x in states], [real[u] for u in inputs]]
+        return array_function(arguments, [formula.xreplace(known) for formula in formulas])
+
+    def with_numpy(t: float, x: Any, u: Any) -> list[float]:
+        with np.errstate(all="ignore"):
+            values = for_numpy()(np.float64(t), np.array(x, float), np.array(u, float))
+        return [float(value) for value in values]
+
+    # The code holds only these names, so it holds no text of a user's.
+    spelling = {key: f"({value!r})" for key, value in constants.items()} | {TIME: "t"}
+    spelling |= {key: f"x[{k}]" for k, key in enumerate(states)}
+    spelling |= {key: f"u[{k}]" for k, key in enumerate(inputs)}
+    try:
+        results = ", ".join(map(_FloatPrinter(spelling).doprint, formulas))
+    except NotImplementedError:
+        for_numpy()  # Any refusal should come now, and not from inside a solver.
+        return with_numpy
+    scope: dict[str, Any] = {"math": math, "larger": _larger, "smaller": _smaller}
+    scope["with_numpy"] = with_numpy
+    exec(_TEMPLATE.format(results), scope)
+    function: Callable[[float, Any, Any], Any] = scope["function"]
+    return function
+
+
+_TEMPLATE = """
+def function(t, x, u):
+    try:
+        return [{}]
+    except (ArithmeticError, NameError, TypeError, ValueError):
+        return with_numpy(t, x, u)
+"""
+
+
+# Python's own max and min can hide a NaN, which is the one value that differs from itself.
+def _larger(a: float, b: float) -> float:
+    return a if a > b or a != a else b
+
+
+def _smaller(a: float, b: float) -> float:
+    return a if a < b or a != a else b
+
+
+class _FloatPrinter(PythonCodePrinter):
+    def __init__(self, spelling: Mapping[Any, str]) -> None:
+        super().__init__({"strict": True, "order": "none"})
+        self._names = spelling
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if not isinstance(expr, sp.Basic):
+            return str(super()._print(expr, **settings))
+        if expr in self._names:
+            return self._names[expr]
+        if isinstance(expr, sp.Symbol | AppliedUndef | sp.Sum | sp.Integral) or expr is sp.I:
+            raise NotImplementedError
+        return str(super()._print(expr, **settings))
+
+    def _print_Float(self, number: Any) -> str:
+        return repr(float(number))
+
+    def _print_Pow(self, power: Any, rational: bool = False) -> str:
+        if power.exp.is_Integer:
+            return str(super()._print_Pow(power))
+        # The operator would give a complex root of a negative number.
+        return f"math.pow({self._print(power.base)}, {self._print(power.exp)})"
+
+    def _print_Max(self, call: Any) -> str:
+        choose = "larger" if isinstance(call, sp.Max) else "smaller"
+        return reduce(lambda a, b: f"{choose}({a}, {b})", map(self._print, call.args))
+
+    _print_Min = _print_Max
+
+    def _print_Piecewise(self, pieces: Any) -> str:
+        cases = (
+            f"({self._print(value)}) if {self._print(when)} else " for value, when in pieces.args
+        )
+        return f"({''.join(cases)}math.nan)"

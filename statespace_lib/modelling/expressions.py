@@ -1,0 +1,223 @@
+"""Read SymPy input in the forms that people write it, and check it."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..errors import StateSpaceError, counted, listed
+
+__all__ = [
+    "TIME",
+    "assignments",
+    "exact",
+    "expression",
+    "expressions",
+    "in_decimals",
+    "is_negligible",
+    "keyed",
+    "name_of",
+    "names",
+    "resolved",
+    "right_hand_sides",
+    "stand_ins",
+    "variables",
+    "variables_in",
+]
+
+TIME = sp.Symbol("t")
+
+
+def name_of(variable: Any) -> str:
+    """``q`` for the symbol q, the function q(t) or the text "q"; ``q'`` for its derivative."""
+    if isinstance(variable, sp.Derivative):
+        return name_of(variable.expr) + "'" * int(variable.derivative_count)
+    return str(getattr(variable, "name", variable))
+
+
+def names(found: Iterable[Any]) -> str:
+    """The names of some variables, in order, for a message."""
+    return listed(sorted(map(name_of, found)))
+
+
+def expression(name: str, value: Any) -> Any:
+    """One SymPy expression. Text is refused, because parsing it would run it as code."""
+    if isinstance(value, sp.MatrixBase | np.ndarray) and np.size(value) == 1:
+        value = np.asarray(value).item()
+    try:
+        result = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        result = None
+    if not isinstance(result, sp.Expr) or result.is_Matrix:
+        raise StateSpaceError(f"{name} must be a number or a SymPy expression, not {value!r}.")
+    if result.has(sp.nan, sp.zoo) or result.is_infinite:
+        raise StateSpaceError(f"{name} is {'NaN' if result.has(sp.nan) else 'infinite'}.")
+    return result
+
+
+def expressions(name: str, value: Any) -> list[Any]:
+    """A list of expressions, from one expression, a list, a row or a column."""
+    return [expression(f"{name}[{k}]", entry) for k, entry in enumerate(_entries(name, value))]
+
+
+def variables(name: str, value: Any) -> list[Any]:
+    """A list of distinct symbols, functions of time, or derivatives of those."""
+    entries = _entries(name, value)
+    for k, entry in enumerate(entries):
+        if not _is_variable(entry):
+            raise StateSpaceError(f"{name} must list SymPy symbols, but it has {entry!r}.")
+        if entry in entries[:k]:
+            raise StateSpaceError(f"{name} lists {name_of(entry)} twice.")
+    return entries
+
+
+def right_hand_sides(f: Any, states: list[Any] | None = None) -> list[Any]:
+    """The entries of f in x' = f. An entry may also be written as Eq(q.diff(t), ...)."""
+    entries = _entries("f", f)
+    if states is not None and len(entries) != len(states):
+        raise StateSpaceError(
+            f"f has {counted(len(entries), 'equation')} but x has "
+            f"{counted(len(states), 'state')}. Give one equation per state."
+        )
+    for k, entry in enumerate(entries):
+        if isinstance(entry, sp.Eq):
+            if not isinstance(entry.lhs, sp.Derivative) or (
+                states is not None and entry.lhs != states[k].diff(entry.lhs.variables[0])
+            ):
+                raise StateSpaceError(
+                    f"The left side of f[{k}] is {entry.lhs}, but it must be the derivative of "
+                    f"x[{k}]. Solve for that derivative first."
+                )
+            entries[k] = entry.rhs
+    return expressions("f", entries)
+
+
+def variables_in(found_in: Iterable[Any]) -> set[Any]:
+    """Every variable in these expressions. The t inside q(t) does not count."""
+    found = set()
+    for root in found_in:
+        walk = sp.preorder_traversal(root)
+        for node in walk:
+            if _is_variable(node):
+                found.add(node)
+                walk.skip()
+            elif getattr(node, "bound_symbols", None):
+                found |= node.free_symbols
+                walk.skip()
+    return found
+
+
+def stand_ins(found: Iterable[Any]) -> dict[Any, Any]:
+    """A real symbol for each variable: SymPy's own are complex, which spoils Abs and solve."""
+    by_name: dict[str, Any] = {}
+    for variable in sorted(found, key=sp.default_sort_key):
+        if by_name.setdefault(name_of(variable), variable) != variable:
+            raise StateSpaceError(
+                f"Two different symbols are both called {name_of(variable)}, perhaps made with "
+                "different assumptions. Create it once and use that one everywhere."
+            )
+    return {
+        variable: sp.Dummy(name, real=True, positive=variable.is_positive or None)
+        for name, variable in by_name.items()
+    }
+
+
+def assignments(name: str, given: Any) -> dict[str, Any]:
+    """Checked values by name, from a dictionary whose keys are symbols or their names."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise StateSpaceError(
+            f"{name} must be a dictionary from symbols to values, such as {{h: 0.01}}, "
+            f"not a {type(given).__name__}."
+        )
+    values = {}
+    for key, value in given.items():
+        if not (isinstance(key, str) or _is_variable(key)):
+            raise StateSpaceError(f"The keys of {name} must be symbols, but one is {key!r}.")
+        label = f"The value of {name_of(key)}"
+        values[name_of(key)] = checked = expression(label, value)
+        if checked.is_number and checked.is_real is False:
+            raise StateSpaceError(f"{label} is {checked}, which is not a real number.")
+    return values
+
+
+def keyed(owner: str, given: Any, known: list[Any]) -> dict[Any, Any]:
+    """A dictionary keyed by symbols or their names, with each key matched to one in `known`."""
+    if not isinstance(given, Mapping):
+        raise StateSpaceError(f"{owner} must be a dictionary, not a {type(given).__name__}.")
+    by_name = {name_of(symbol): symbol for symbol in known}
+    if unknown := [key for key in given if name_of(key) not in by_name]:
+        raise StateSpaceError(f"{owner}: there is no {names(unknown)} here, only {names(known)}.")
+    return {by_name[name_of(key)]: value for key, value in given.items()}
+
+
+def resolved(values: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Substitute values into one another, so that {V: R*i, i: 7} gives V = 7*R."""
+    result = dict(values)
+    pending = {key for key, value in result.items() if value != key}
+    while pending:
+        ready = {key: result[key] for key in pending if not variables_in([result[key]]) & pending}
+        if not ready:
+            raise StateSpaceError(f"The values of {names(pending)} depend on themselves.")
+        pending -= set(ready)
+        result.update({key: result[key].xreplace(ready) for key in pending})
+    return result
+
+
+def exact(value: Any) -> Any:
+    """Read floats as the fractions (or multiples of π) that they spell, so that terms cancel."""
+    value = sp.sympify(value)
+    # SymPy would try to work out an exact 12**(123457/100000), and never finish.
+    awkward = {
+        power.exp
+        for power in value.atoms(sp.Pow)
+        if power.exp.is_Float and _spelled(power.exp).as_numer_denom()[1] > 100
+    }
+    return value.xreplace({x: _spelled(x) for x in value.atoms(sp.Float) - awkward})
+
+
+def in_decimals(value: Any) -> Any:
+    """Undo `exact` for a result, leaving whole numbers whole."""
+    return value if value.is_Integer else sp.nfloat(value, exponent=False)
+
+
+def _spelled(value: Any) -> Any:
+    degrees = math.degrees(value)
+    if 1 <= abs(degrees) < 1e4 and abs(degrees - 15 * round(degrees / 15)) < 1e-14 * abs(degrees):
+        return sp.pi * round(degrees) / 180
+    return sp.Rational(f"{float(value):.15g}")
+
+
+def is_negligible(terms_of: Any, point: Mapping[Any, Any]) -> bool:
+    """Whether a sum is zero at a point, or only the round-off left by terms that cancel."""
+    terms = [sp.sympify(term.xreplace(point)) for term in sp.Add.make_args(terms_of)]
+    total = sp.Add(*terms)
+    if not all(term.is_number for term in terms):
+        return bool(total.is_zero or sp.simplify(total).is_zero)
+    if not total.is_finite:
+        return False
+    return abs(complex(total)) <= 1e-12 * sum(abs(complex(term)) for term in terms)
+
+
+def _is_variable(value: Any) -> bool:
+    if isinstance(value, sp.Derivative):
+        return isinstance(value.expr, AppliedUndef) and _is_variable(value.expr)
+    if isinstance(value, AppliedUndef):
+        return len(value.args) == 1 and getattr(value.args[0], "name", None) == TIME.name
+    return isinstance(value, sp.Symbol)
+
+
+def _entries(name: str, value: Any) -> list[Any]:
+    if value is None:
+        return []
+    if isinstance(value, set | frozenset | Mapping):
+        raise StateSpaceError(f"{name} must be a list, not a {type(value).__name__}.")
+    table = np.array(value, dtype=object)
+    if table.squeeze().ndim > 1 and table.size:
+        shape = "×".join(map(str, table.shape))
+        raise StateSpaceError(f"{name} must be a list or a single column, but it is {shape}.")
+    return list(table.flat)

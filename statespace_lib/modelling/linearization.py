@@ -1,0 +1,277 @@
+"""Linear models of nonlinear equations, by Jacobians at an equilibrium."""
+
+import math
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from ..core.display import Shown
+from ..errors import StateSpaceError, listed
+from ..linear.model import StateSpace
+from .derivatives import gradient, sample_values
+from .expressions import (
+    assignments,
+    exact,
+    expressions,
+    in_decimals,
+    is_negligible,
+    name_of,
+    names,
+    resolved,
+    right_hand_sides,
+    stand_ins,
+    variables,
+    variables_in,
+)
+
+__all__ = ["Linearization", "linearize"]
+
+
+@dataclass(frozen=True)
+class _Problem:
+    f: list[Any]
+    g: list[Any]
+    x: list[Any]
+    u: list[Any]
+    values: dict[str, Any]
+    require_equilibrium: bool
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Linearization:
+    """The model Δx' = AΔx + BΔu, Δy = CΔx + DΔu. Made by `linearize`.
+
+    Attributes
+    ----------
+    A : sympy.Matrix
+        ∂f/∂x at the point. Here and in B, C and D, parameters are left as symbols.
+    B : sympy.Matrix
+        ∂f/∂u at the point.
+    C : sympy.Matrix
+        The Jacobian of the output with respect to x.
+    D : sympy.Matrix
+        The Jacobian of the output with respect to u.
+    residual : sympy.Matrix
+        f at the point, which is zero at an exact equilibrium.
+    """
+
+    A: Any
+    B: Any
+    C: Any
+    D: Any
+    residual: Any
+    _problem: _Problem = field(repr=False)
+
+    def numeric(self, values: Any = None) -> StateSpace:
+        """The `StateSpace` model for these parameter values, keyed by symbol or by name.
+
+        The point is checked again, now that it is made of numbers.
+        """
+        given = assignments("values", values)
+        problem = self._problem
+        fixed = [
+            name
+            for name, value in given.items()
+            if problem.values.get(name, value).is_number
+            and not is_negligible(
+                sp.Add(problem.values.get(name, value), -value, evaluate=False), {}
+            )
+        ]
+        if fixed:
+            raise StateSpaceError(
+                f"The point already gives {listed(fixed)} another value. To change it, call "
+                "linearize again."
+            )
+        settled = {k: v for k, v in problem.values.items() if name_of(v) != k}
+        result = _solve(replace(problem, values={**problem.values, **given, **settled}))
+        matrices = (result.A, result.B, result.C, result.D)
+        needed = [*matrices, result.residual] if problem.require_equilibrium else matrices
+        missing = variables_in(entry for matrix in needed for entry in matrix)
+        if missing:
+            raise StateSpaceError(
+                f"No value was given for {names(missing)}. Pass a dictionary with a number for "
+                "each parameter to .numeric()."
+            )
+        return StateSpace(*matrices)
+
+    def _shown(self) -> Shown:
+        matrices = {"A": self.A, "B": self.B, "C": self.C, "D": self.D}
+        return Shown({name: matrix for name, matrix in matrices.items() if len(matrix)})
+
+    def __repr__(self) -> str:
+        return repr(self._shown())
+
+    def _repr_latex_(self) -> str:
+        return self._shown()._repr_latex_()
+
+
+def linearize(
+    f: Any, x: Any, u: Any, at: Any, g: Any = None, *, require_equilibrium: bool = True
+) -> Linearization:
+    """Linearize x' = f(x, u), y = g(x, u) at an equilibrium.
+
+    Parameters
+    ----------
+    f : list or sympy.Matrix
+        One right-hand side per state. ``Abs``, ``sign``, ``Piecewise``, ``Min`` and ``Max``
+        are welcome wherever they have a derivative.
+    x, u : list or sympy.Matrix
+        The states and the inputs, as plain symbols or ``dynamicsymbols``. `u` may be empty.
+    at : dict
+        A value for every state and input, and for any parameters that you wish to fix.
+        Values may be expressions, and numbers may be rounded to three significant figures.
+    g : list or sympy.Matrix, optional
+        The outputs. By default, the states.
+    require_equilibrium : bool
+        Pass False to get the Jacobians at a point where f is not zero.
+
+    Raises
+    ------
+    StateSpaceError
+        If the point is no equilibrium, or an equation has no derivative there. What depends on
+        a parameter's value is checked when `Linearization.numeric` supplies it.
+
+    Examples
+    --------
+    >>> theta, omega, tau, a = sp.symbols("theta omega tau a")
+    >>> f = [omega, tau - a * sp.sin(theta)]
+    >>> upright = ss.linearize(f, [theta, omega], [tau], {theta: sp.pi, omega: 0, tau: 0})
+    >>> upright.A
+    Matrix([
+    [0, 1],
+    [a, 0]])
+    >>> upright.numeric({a: 3}).poles.real.round(4)
+    array([-1.7321,  1.7321])
+    """
+    states, inputs = variables("x", x), variables("u", u)
+    if not states:
+        raise StateSpaceError("x is empty, but a model needs at least one state.")
+    if both := set(states) & set(inputs):
+        raise StateSpaceError(f"{names(both)} cannot be both a state and an input.")
+    rates = right_hand_sides(f, states)
+    outputs = states if g is None else expressions("g", g)
+    values = assignments("at", at)
+    if missing := [variable for variable in states + inputs if name_of(variable) not in values]:
+        raise StateSpaceError(f"The point needs a value for {names(missing)}: add it to at.")
+    _check_first_order(rates + outputs, states + inputs, values)
+    return _solve(_Problem(rates, outputs, states, inputs, values, require_equilibrium))
+
+
+def _check_first_order(equations: list[Any], moving: list[Any], values: dict[str, Any]) -> None:
+    for other in variables_in(equations) - set(moving):
+        if isinstance(other, sp.Derivative):
+            raise StateSpaceError(
+                f"The equations contain the derivative {name_of(other)}, which is not in x. "
+                "Write them in first-order form, with a state for each derivative."
+            )
+        if isinstance(other, AppliedUndef) and name_of(other) not in values:
+            raise StateSpaceError(
+                f"{other} changes with time, but it is neither in x nor in u. List it, or give "
+                "it a constant value in at."
+            )
+
+
+def _solve(problem: _Problem) -> Linearization:
+    moving = problem.x + problem.u
+    written = [*problem.f, *problem.g, *moving]
+    real = stand_ins(variables_in([*written, *problem.values.values()]))
+    original = {stand_in: variable for variable, stand_in in real.items()}
+    values = resolved(
+        {
+            stand_in: exact(problem.values[stand_in.name].xreplace(real))
+            for stand_in in original
+            if stand_in.name in problem.values
+        }
+    )
+    # Fresh symbols to differentiate by, since a point may leave a state symbolic: {h: h}.
+    free = {variable: sp.Dummy(name_of(variable), real=True) for variable in moving}
+    point = {free[variable]: values[real[variable]] for variable in moving}
+    substitution = {variable: values.get(real[variable], real[variable]) for variable in real}
+    substitution.update(free)
+
+    def prepared(equation: Any) -> Any:
+        return sp.sympify(exact(equation).xreplace(substitution))
+
+    def jacobian(equations: list[Any], labels: list[str]) -> Any:
+        rows = [
+            gradient(prepared(equation), point, label, _where(equation, problem.values))
+            for label, equation in zip(labels, equations, strict=True)
+        ]
+        return sp.Matrix(len(rows), len(point), [slope for row in rows for slope in row])
+
+    rate_names = [f"{name_of(state)}'" for state in problem.x]
+    AB = jacobian(problem.f, [f"The equation for {name}" for name in rate_names])
+    CD = jacobian(problem.g, [f"The output {output}" for output in problem.g])
+    residual = sp.Matrix(problem.f).applyfunc(prepared).xreplace(point).applyfunc(_tidied)
+    if problem.require_equilibrium:
+        parameters = {real[variable] for variable in variables_in(problem.f) - set(moving)}
+        _check_equilibrium(rate_names, residual, AB, list(point.values()), parameters, original)
+
+    results = [AB.applyfunc(_tidied), CD.applyfunc(_tidied), residual]
+    if any(given.has(sp.Float) for given in [*written, *problem.values.values()]):
+        results = [matrix.applyfunc(in_decimals) for matrix in results]
+    AB, CD, residual = (matrix.xreplace(original) for matrix in results)
+    n = len(problem.x)
+    return Linearization(AB[:, :n], AB[:, n:], CD[:, :n], CD[:, n:], residual, problem)
+
+
+def _where(equation: Any, values: dict[str, Any]) -> str:
+    used = sorted(set(map(name_of, variables_in([equation]))) & set(values))
+    return "at " + listed(repr(Shown({name: values[name]})) for name in used)
+
+
+def _tidied(entry: Any) -> Any:
+    """The entry, or its simplified form where that is shorter."""
+    if entry.is_number or sp.count_ops(entry) > 60:
+        return entry
+    return min(entry, sp.simplify(entry), key=sp.count_ops)
+
+
+def _check_equilibrium(
+    rate_names: list[str],
+    residual: Any,
+    slopes: Any,
+    point: list[Any],
+    parameters: set[Any],
+    original: dict[Any, Any],
+) -> None:
+    faults = []
+    for row, (name, rate) in enumerate(zip(rate_names, residual, strict=True)):
+        if rate == 0:
+            continue
+        # Such a rate may yet be zero for the right values: `numeric` will find out.
+        if not rate.is_number and (rate.free_symbols - parameters or not _is_product(rate)):
+            continue
+        if slopes[row, :].has(AppliedUndef):
+            slopes = 0 * slopes  # An unknown function has no slope to excuse rounding with.
+        generic = sample_values(original)
+        allowed = sum(
+            abs(complex(slope.xreplace(generic)))
+            * _rounding(complex(sp.N(value, subs=generic)).real)
+            for slope, value in zip(slopes[row, :], point, strict=True)
+        )
+        if abs(complex(rate.xreplace(generic))) > allowed:
+            faults.append(f"{name} = {sp.sstr(rate.xreplace(original).evalf(4), full_prec=False)}")
+    if faults:
+        raise StateSpaceError(
+            f"This point is not an equilibrium: there {listed(faults)}, not 0. Find one with "
+            "ss.equilibria, or pass require_equilibrium=False to get the Jacobians anyway."
+        )
+
+
+def _is_product(rate: Any) -> bool:
+    """Whether the only way to make this zero is to set a parameter to zero."""
+    factors = sp.Mul.make_args(sp.factor_terms(rate))
+    return all(factor.is_number or factor.as_base_exp()[0].is_Symbol for factor in factors)
+
+
+def _rounding(value: float) -> float:
+    """Half a unit in the last figure written, reading at least three figures and at most six."""
+    if value == 0:
+        return 1e-12
+    figures = len(Decimal(f"{value:.6g}").normalize().as_tuple().digits)
+    last_place = math.floor(math.log10(abs(value))) + 1 - max(figures, 3)
+    return 0.5 * 10.0**last_place + 1e-12

@@ -1,0 +1,266 @@
+"""A physical system, written once in SymPy."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from ..core import arrays
+from ..core.display import number_text, text_latex
+from ..errors import StateSpaceError
+from ..linear.model import StateSpace
+from .expressions import (
+    TIME,
+    expression,
+    expressions,
+    keyed,
+    name_of,
+    names,
+    resolved,
+    stand_ins,
+    variables,
+    variables_in,
+)
+from .linearization import Linearization, linearize
+
+__all__ = ["Plant", "Stop", "clipped"]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """An event that ends a simulation.
+
+    Parameters
+    ----------
+    when : sympy inequality
+        The run ends as soon as this holds.
+    message : str
+        What happened, as the start of a sentence. The time is added to it.
+
+    Examples
+    --------
+    >>> ss.Stop(sp.Symbol("h") <= 0.001, "The ball hit the magnet").report(0.0812, "s")
+    'The ball hit the magnet at 0.0812 s.'
+    """
+
+    when: Any
+    message: str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.when, sp.Ge | sp.Gt | sp.Le | sp.Lt):
+            raise StateSpaceError(
+                f"A stop needs one inequality, such as h <= 0.001, not {self.when!r}."
+            )
+
+    @property
+    def margin(self) -> Any:
+        """An expression that is positive until the event happens."""
+        return self.when.lts - self.when.gts
+
+    def report(self, time: float, unit: str) -> str:
+        """The event as a sentence."""
+        return f"{self.message} at {time:.3g} {unit}."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plant:
+    """The equations x' = f(x, u), y = g(x, u) of a physical system, with its numbers.
+
+    Parameters
+    ----------
+    name : str
+        For messages and displays.
+    rates : dict
+        Each state, with its rate of change.
+    inputs : list of sympy.Symbol
+    outputs : list, optional
+        What is measured. By default, the states.
+    parameters : dict, optional
+        A number for every other symbol.
+    operating_point : dict, optional
+        The usual value of each state and input, which may be an expression. Zero by default.
+    limits : dict, optional
+        The lowest and highest value of an input. ``None`` is no limit.
+    stops : list of Stop, optional
+        Where the equations cease to hold.
+    labels : dict, optional
+        The meaning and the unit of each symbol.
+    time_unit : str
+        For axes and messages. Nothing is converted.
+
+    Examples
+    --------
+    >>> v, F, m = sp.symbols("v F m")
+    >>> sled = ss.Plant("Sled", {v: (F - v**2) / m}, [F], parameters={m: 2},
+    ...                 operating_point={v: 3, F: 9})
+    >>> sled.linear_model()
+    StateSpace(A=[[-3]], B=[[0.5]], C=[[1]], D=[[0]])
+    """
+
+    name: str
+    rates: Mapping[Any, Any]
+    inputs: Sequence[Any] = ()
+    _: KW_ONLY
+    outputs: Sequence[Any] | None = None
+    parameters: Mapping[Any, Any] = field(default_factory=dict)
+    operating_point: Mapping[Any, Any] = field(default_factory=dict)
+    limits: Mapping[Any, tuple[Any, Any]] = field(default_factory=dict)
+    stops: Sequence[Stop] = ()
+    labels: Mapping[Any, tuple[str, str]] = field(default_factory=dict)
+    time_unit: str = "s"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.rates, Mapping) or not self.rates:
+            raise StateSpaceError("rates must be a dictionary from each state to its rate.")
+        states = variables("rates", list(self.rates))
+        inputs = variables("inputs", self.inputs)
+        moving = variables("The plant", states + inputs)
+        rates = {x: expression(f"The rate of {x}", self.rates[x]) for x in states}
+        outputs = states if self.outputs is None else expressions("outputs", self.outputs)
+        point = keyed("operating_point", self.operating_point, moving)
+        point = {
+            key: expression(f"The operating value of {key}", point.get(key, 0)) for key in moving
+        }
+        parameters = {
+            key: arrays.number(f"The parameter {key}", self.parameters[key])
+            for key in variables("parameters", list(self.parameters))
+        }
+        if both := set(parameters) & set(moving):
+            raise StateSpaceError(f"{names(both)} cannot be a parameter and a state or input too.")
+        limits = keyed("limits", self.limits, inputs)
+        used = [*rates.values(), *outputs, *point.values(), *(stop.when for stop in self.stops)]
+        used += [clipped(key, bounds) for key, bounds in limits.items()]
+        found = variables_in([*used, *moving, *parameters])
+        stand_ins(found)
+        if missing := found - {*moving, *parameters, TIME}:
+            raise StateSpaceError(
+                f"No value was given for {names(missing)}: add it to parameters or to inputs."
+            )
+        checked = {
+            "rates": MappingProxyType(rates),
+            "inputs": tuple(inputs),
+            "outputs": tuple(outputs),
+            "parameters": MappingProxyType(parameters),
+            "operating_point": MappingProxyType(point),
+            "limits": MappingProxyType(limits),
+            "stops": tuple(self.stops),
+            "labels": MappingProxyType(dict(self.labels)),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def x(self) -> Any:
+        """The states, as a column."""
+        return sp.Matrix(list(self.rates))
+
+    @property
+    def u(self) -> Any:
+        """The inputs, as a column."""
+        return sp.Matrix(len(self.inputs), 1, list(self.inputs))
+
+    @property
+    def f(self) -> Any:
+        """The rates of change of the states, as a column."""
+        return sp.Matrix(list(self.rates.values()))
+
+    @property
+    def g(self) -> Any:
+        """The outputs, as a column."""
+        return sp.Matrix(self.outputs)
+
+    @property
+    def x_eq(self) -> arrays.Array:
+        """The state at the operating point, in numbers."""
+        return self._at_operating_point(self.x)
+
+    @property
+    def u_eq(self) -> arrays.Array:
+        """The input at the operating point, in numbers."""
+        return self._at_operating_point(self.u)
+
+    def symbols(self, names: str) -> Any:
+        """The plant's own symbols, asked for as in ``sympy.symbols``.
+
+        Examples
+        --------
+        >>> ss.plants.maglev.symbols("h V")
+        (h, V)
+        """
+        wanted = dict.fromkeys(names.replace(",", " ").split())
+        found = tuple(keyed(self.name, wanted, [*self.rates, *self.inputs, *self.parameters]))
+        return found[0] if len(found) == 1 else found
+
+    def linearize(self, at: Any = None) -> Linearization:
+        """The Jacobians at the operating point, or where `at` moves it, still in symbols."""
+        point = self.with_operating_point(at or {}).operating_point
+        return linearize(self.f, self.x, self.u, point, self.g)
+
+    def linear_model(self, at: Any = None) -> StateSpace:
+        """The same as `linearize`, with the parameters' values put in."""
+        return self.linearize(at).numeric(self.parameters)
+
+    def with_parameters(self, values: Mapping[Any, Any]) -> "Plant":
+        """A copy with some parameters changed. They are keyed by symbol or by name."""
+        changes = keyed("parameters", values, list(self.parameters))
+        return replace(self, parameters={**self.parameters, **changes})
+
+    def with_operating_point(self, values: Mapping[Any, Any]) -> "Plant":
+        """A copy with some operating values changed. Those given as expressions follow."""
+        changes = keyed("The operating point", values, list(self.operating_point))
+        return replace(self, operating_point={**self.operating_point, **changes})
+
+    def with_limits(self, limits: Mapping[Any, tuple[Any, Any]]) -> "Plant":
+        """A copy with these input limits in place of its own; ``{}`` removes them."""
+        return replace(self, limits=limits)
+
+    def with_states(self, rates: Mapping[Any, Any]) -> "Plant":
+        """A copy with further states, such as a controller's integrator, which start at zero.
+
+        In their rates, an input stands for the value that is applied, after its limits.
+        """
+        variables("The plant", [*self.rates, *rates])
+        return replace(self, rates={**self.rates, **rates})
+
+    def _at_operating_point(self, column: Any) -> arrays.Array:
+        constants = {key: sp.Float(value) for key, value in self.parameters.items()}
+        values = resolved({**self.operating_point, **constants})
+        return arrays.numbers("The operating point", [values[key] for key in column])
+
+    def __repr__(self) -> str:
+        equations = (f"{name_of(state)}' = {rate}" for state, rate in self.rates.items())
+        return f"{self.name}: {', '.join(equations)}"
+
+    def _repr_latex_(self) -> str:
+        equations = [rf"\dot{{{sp.latex(x)}}} &= {sp.latex(f)}" for x, f in self.rates.items()]
+        usual = dict(zip([*self.rates, *self.inputs], [*self.x_eq, *self.u_eq], strict=True))
+        blocks = [r"\begin{aligned}" + r" \\[0.4em] ".join(equations) + r"\end{aligned}"]
+        # Headings, because a column for the role would not fit across a phone.
+        for role, keys in (("States", self.x), ("Inputs", self.u), ("Parameters", self.parameters)):
+            rows = []
+            for key in keys:
+                meaning, unit = self.labels.get(key, ("", ""))
+                value = number_text({**usual, **self.parameters}[key], 5)
+                words = map(text_latex, (f"{value} {unit}", meaning))
+                rows.append(" & ".join([sp.latex(key), *words]))
+            if rows:
+                table = r"\begin{array}{lll}" + r" \\ ".join(rows) + r"\end{array}"
+                blocks.append(rf"\textbf{{{role}}} \\ {table}")
+        body = r" \\[0.8em] ".join(blocks)
+        return rf"$\displaystyle \begin{{array}}{{l}} {body} \end{{array}}$"
+
+
+def clipped(value: Any, bounds: Any) -> Any:
+    """`value` kept between two bounds, either of which may be None."""
+    if not isinstance(bounds, tuple | list) or len(bounds) != 2:
+        raise StateSpaceError(f"The limits of {value} must be a pair (low, high), not {bounds!r}.")
+    low, high = (
+        None if bound is None else expression(f"A limit of {value}", bound) for bound in bounds
+    )
+    if low is not None and high is not None and (low - high).is_positive:
+        raise StateSpaceError(f"The limits of {value} are the wrong way round: {low} > {high}.")
+    # Left unevaluated: SymPy takes long to compare a control law with its bounds.
+    value = value if low is None else sp.Max(value, low, evaluate=False)
+    return value if high is None else sp.Min(value, high, evaluate=False)

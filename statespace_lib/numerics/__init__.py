@@ -1,0 +1,1 @@
+"""Methods on plain arrays. Nothing here knows about models or lessons."""

@@ -1,0 +1,94 @@
+"""Linear algebra with many digits, to tell a small number from a zero.
+
+In floating point, 1e-15 may be round-off or a true value in awkward units, and no threshold
+separates the two. So the work is done with round-off out of the way, on the model and on a few
+copies whose entries are jittered in their twelfth figure. A number is real if the copies agree
+on it. That test does not depend on units.
+"""
+
+from collections.abc import Callable, Sequence
+from decimal import Context, Decimal, localcontext
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.arrays import Array
+
+__all__ = [
+    "Precise",
+    "certainty",
+    "copies",
+    "decimals",
+    "each",
+    "identity",
+    "many_digits",
+    "rounded",
+    "solve",
+]
+
+Precise = NDArray[np.object_]
+
+_JITTER = 1e-12
+# The model keeps more digits than its copies, so that they never agree on mere round-off.
+_DIGITS = (120, 80, 80, 80)
+
+
+def many_digits(digits: int = _DIGITS[0]) -> Any:
+    """A ``with`` block in which arithmetic on `decimals` keeps this many digits."""
+    return localcontext(Context(prec=digits))
+
+
+def decimals(array: Any) -> Precise:
+    """The same numbers exactly, as an array of `Decimal`."""
+    return np.frompyfunc(Decimal.from_float, 1, 1)(np.asarray(array, dtype=float))
+
+
+def identity(n: int) -> Precise:
+    """The n×n identity, in decimals."""
+    return decimals(np.eye(n))
+
+
+def solve(M: Precise, right: Precise) -> Precise:
+    """M⁻¹ times `right`, by Gauss–Jordan elimination."""
+    n, table = len(M), np.hstack([M, right])
+    for k in range(n):
+        best = k + int(np.argmax(np.abs(table[k:, k])))
+        table[[k, best]] = table[[best, k]]
+        row = table[k, k:] / table[k, k]
+        table[:, k:] -= np.outer(table[:, k], row)
+        table[k, k:] = row
+    return table[:, n:]
+
+
+def copies(*matrices: Array) -> list[list[Precise]]:
+    """For each matrix, a list of itself and its jittered copies. Zeros stay zero."""
+    random = np.random.default_rng(0)
+
+    def jittered(M: Array) -> Precise:
+        return decimals(M * (1 + _JITTER * random.standard_normal(M.shape)))
+
+    return [[decimals(M), *(jittered(M) for _ in _DIGITS[1:])] for M in matrices]
+
+
+def each(function: Callable[..., Any], *arguments: Sequence[Any]) -> list[Any]:
+    """Apply a function to the model and to every copy, each with its own number of digits."""
+    results = []
+    for digits, *own in zip(_DIGITS, *arguments, strict=True):
+        with many_digits(digits):
+            results.append(function(*own))
+    return results
+
+
+def rounded(versions: Sequence[Precise]) -> Array:
+    """The model's matrix in floats, with zero for entries that are only inherited round-off."""
+    return np.where(certainty(versions) > 0.01, versions[0].astype(float), 0.0)
+
+
+def certainty(versions: Sequence[Precise]) -> Array:
+    """Each entry over the most that it differs in a copy."""
+    size = np.abs(versions[0])
+    with many_digits(20):
+        spread = np.max([np.abs(copy - versions[0]) for copy in versions[1:]], axis=0)
+        floor = np.where(size == 0, 1, size * Decimal("1e-16"))
+        return (size / (spread + floor)).astype(float)
