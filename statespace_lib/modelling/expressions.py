@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -12,6 +12,7 @@ from ..errors import StateSpaceError, counted, listed
 
 __all__ = [
     "TIME",
+    "Expression",
     "assignments",
     "exact",
     "expression",
@@ -29,6 +30,8 @@ __all__ = [
 ]
 
 TIME = sp.Symbol("t")
+#: A formula, or a plain number in its place.
+Expression: TypeAlias = sp.Basic | float
 
 
 def name_of(variable: Any) -> str:
