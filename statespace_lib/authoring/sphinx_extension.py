@@ -24,6 +24,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension with Sphinx."""
     # A changed value makes Sphinx read, and so execute, every page again.
     app.add_config_value("statespace_library_digest", _library_digest(), "env")
+    app.setup_extension(f"{__package__}.execution")
     app.setup_extension(f"{__package__}.line_breaks")
     app.connect("builder-inited", _write_runtime)
     app.connect("doctree-read", _drop_widget_state)

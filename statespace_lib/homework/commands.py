@@ -1,10 +1,10 @@
 """The ``statespace homework`` subcommands. They import what they need only when they run."""
 
 import argparse
-import os
 from pathlib import Path
 from typing import Any
 
+from ..core.cores import share_cores
 from ..core.extras import require
 from ..course_files import course_root
 from ..errors import StateSpaceError, counted, listed
@@ -88,7 +88,7 @@ def _grade(arguments: argparse.Namespace) -> None:
     files = submitted_files(arguments.submissions, ours)
 
     print(_NOT_A_SANDBOX, flush=True)
-    jobs = arguments.jobs or _usable_cores()
+    jobs = arguments.jobs or share_cores()
     results = grade_folder(problem_set, arguments.submissions, files, roster, limits, jobs, reports)
     flagged = sum(result.status != "ok" for result in results)
     print(
@@ -98,7 +98,3 @@ def _grade(arguments: argparse.Namespace) -> None:
     handed_in = {result.student for result in results}
     if roster and (absent := [student for student in roster.ids if student not in handed_in]):
         print(f"Nothing from {listed(absent)}.")
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

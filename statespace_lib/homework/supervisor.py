@@ -21,6 +21,7 @@ from typing import Any
 
 import psutil
 
+from ..core.cores import share_cores
 from .limits import Limits
 from .problem_set import ProblemSet
 
@@ -121,9 +122,7 @@ def _opening(source: str) -> str:
 
 @cache
 def _processes() -> Any:
-    # One thread each, since the submissions already fill the cores.
-    for library in ("OPENBLAS", "OMP", "MKL"):
-        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    share_cores()
     if sys.platform == "win32":
         return multiprocessing.get_context("spawn")
     context = multiprocessing.get_context("forkserver")
