@@ -1,6 +1,7 @@
 """The ``statespace`` command."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +15,8 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and return the exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     ours, passed_on = _split(list(sys.argv[1:] if argv is None else argv))
     arguments = _parser().parse_args(ours, argparse.Namespace(passed_on=passed_on))
     try:

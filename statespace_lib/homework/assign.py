@@ -8,10 +8,12 @@ import sys
 import tempfile
 import zipfile
 from dataclasses import dataclass
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from textwrap import indent
 from typing import Any
+from unittest import mock
 
 import nbformat
 import otter.assign
@@ -59,7 +61,9 @@ def assigned(master: Master, key: str) -> Assigned:
     with tempfile.TemporaryDirectory() as scratch:
         source, result = Path(scratch, f"{master.name}.ipynb"), Path(scratch, "assigned")
         nbformat.write(_otter_master(master, salt_for(key, master.name)), source)
-        with contextlib.redirect_stdout(io.StringIO()):
+        # Otter would write the tests in the system's encoding, and on Windows that is not UTF-8.
+        in_utf8 = mock.patch("otter.assign.tests_manager.open", partial(open, encoding="utf-8"))
+        with in_utf8, contextlib.redirect_stdout(io.StringIO()):
             otter.assign.main(str(source), str(result), no_pdfs=True, no_run_tests=True)
         (autograder,) = result.glob("autograder/*.zip")
         _add_library(autograder)

@@ -100,6 +100,8 @@ def _isolate(folder: str, file_bytes: int) -> None:
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(nowhere, stream)
+    # As in a notebook, a cell may print any character, whatever the system's encoding.
+    sys.stdout = os.fdopen(nowhere, "w", encoding="utf-8", errors="replace")
     warnings.simplefilter("ignore")
     matplotlib.use("Agg")
     if sys.platform != "win32":
