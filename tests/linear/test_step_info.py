@@ -3,8 +3,7 @@ from dataclasses import astuple
 import control
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 from pytest import approx  # noqa: PT013
 from scipy import signal

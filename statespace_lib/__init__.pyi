@@ -1,0 +1,73 @@
+# What __init__.py loads on first use, spelt out for editors and type checkers.
+from . import plants as plants, plots as plots
+from .core.display import show as show
+from .core.tables import show_table as show_table
+from .design.closed_loops import (
+    reference_gain as reference_gain,
+    with_feedback as with_feedback,
+    with_integrator as with_integrator,
+    with_observer as with_observer,
+)
+from .design.lqr import (
+    Estimator as Estimator,
+    Regulator as Regulator,
+    dlqe as dlqe,
+    dlqr as dlqr,
+    lqe as lqe,
+    lqr as lqr,
+)
+from .design.margins import Margins as Margins, margins as margins
+from .design.placement import (
+    acker as acker,
+    observer_gain as observer_gain,
+    place as place,
+    second_order_poles as second_order_poles,
+)
+from .design.sampled_controller import SampledController as SampledController
+from .errors import StateSpaceError as StateSpaceError
+from .estimation.extended_kalman import extended_kalman_filter as extended_kalman_filter
+from .estimation.filter_steps import Estimates as Estimates
+from .estimation.fitting import Fit as Fit, fit as fit
+from .estimation.kalman import kalman_filter as kalman_filter
+from .estimation.logs import read_log as read_log
+from .lab.controls import Choice as Choice, Slider as Slider
+from .lab.panels import (
+    PhasePortrait as PhasePortrait,
+    PoleHandle as PoleHandle,
+    PoleMap as PoleMap,
+    Poles as Poles,
+    TimePlot as TimePlot,
+    Trace as Trace,
+)
+from .lab.readouts import Challenge as Challenge, Goal as Goal, Readout as Readout
+from .lab.runner import LabRun as LabRun
+from .lab.scenes import (
+    BallScene as BallScene,
+    CartScene as CartScene,
+    PendulumScene as PendulumScene,
+    SpringScene as SpringScene,
+    TankScene as TankScene,
+)
+from .lab.tables import Table as Table
+from .lab.widget import Lab as Lab
+from .linear.controllability import (
+    RankTest as RankTest,
+    controllability as controllability,
+    ctrb as ctrb,
+    observability as observability,
+    obsv as obsv,
+)
+from .linear.model import StateSpace as StateSpace
+from .linear.sampling import c2d as c2d
+from .linear.stability import Stability as Stability, stability as stability
+from .linear.step_info import StepInfo as StepInfo, step_info as step_info
+from .linear.time_response import (
+    Response as Response,
+    initial as initial,
+    lsim as lsim,
+    step as step,
+)
+from .modelling.equilibria import Equilibria as Equilibria, equilibria as equilibria
+from .modelling.linearization import Linearization as Linearization, linearize as linearize
+from .modelling.plant import Plant as Plant, Stop as Stop
+from .modelling.simulation import simulate as simulate
