@@ -41,16 +41,16 @@ test: $(DEV) book
 
 # Installs the course into fresh environments, as users and Binder do.
 test-install: $(DEV)
-	$(BIN)/pytest $(IN_PARALLEL) -m install tests/install
+	$(BIN)/pytest -m install tests/install
 
 # The library alone. uv finds that Python on the PATH, or else downloads it.
 test-newest: $(DEV)
-	$(UV) venv --quiet --clear --python $(NEWEST_PYTHON) _build/newest
-	$(UV) pip install --quiet --python _build/newest --requirement requirements-dev.txt --editable .
-	_build/newest/bin/pytest $(IN_PARALLEL) $(LIBRARY_TESTS)
+	$(UV) venv --quiet --clear --python $(NEWEST_PYTHON) .venv/newest
+	$(UV) pip install --quiet --python .venv/newest --requirement requirements-dev.txt --editable .
+	.venv/newest/bin/pytest $(IN_PARALLEL) $(LIBRARY_TESTS)
 
 # In full, the sweeps that the other targets take a sample of.
-test-exhaustive: $(DEV) book
+test-exhaustive: $(DEV)
 	EXHAUSTIVE=true $(BIN)/pytest $(IN_PARALLEL) -m sweep
 
 lint: $(DEV)

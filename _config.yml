@@ -2,7 +2,7 @@ title: State-Space Control
 author: the course authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", ".*/**", _build, "_build/**", "**/__pycache__/**", "**/.ipynb_checkpoints"]
+exclude_patterns: [".*", ".*/**", _build, "_build/**", node_modules, "**/__pycache__/**", "**/.ipynb_checkpoints"]
 
 # Where Binder and Colab get the course. Left empty, these come from GitHub Actions or the git
 # remote. If neither knows, the lessons have no launch buttons.

@@ -4,13 +4,10 @@ import matplotlib
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import settings
 
 import statespace_lib as ss
 
 matplotlib.use("Agg")
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
-settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True, scope="session")

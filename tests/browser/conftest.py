@@ -1,14 +1,17 @@
 """A Chromium with the network blocked, and the built book for it to read."""
 
 import os
+import re
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pytest
+from filelock import FileLock
 
 from course import ROOT
 from statespace_lib.authoring.book import build
 from statespace_lib.authoring.chromium import NoBrowserError, chromium
+
+OUTSIDE = re.compile(r"^(?!file:|http://127\.0\.0\.1[:/])")
 
 
 @pytest.fixture(scope="package")
@@ -22,7 +25,9 @@ def browser():
 
 @pytest.fixture(scope="package")
 def site(browser):
-    return build(ROOT).parent
+    (ROOT / "_build").mkdir(exist_ok=True)
+    with FileLock(ROOT / "_build" / "tests.lock"):  # against the other test processes
+        return build(ROOT).parent
 
 
 @pytest.fixture
@@ -30,17 +35,10 @@ def visit(browser):
     """Opens a file or a loopback address. The test fails if the page errs or reaches outside."""
     contexts, faults = [], []
 
-    def keep_local(route):
-        address = urlsplit(route.request.url)
-        if address.scheme == "file" or address.hostname == "127.0.0.1":
-            route.continue_()
-        else:
-            route.abort()
-
     def open_page(target, *, strict=True, width=1280, **options):
         context = browser.new_context(viewport={"width": width, "height": 800}, **options)
         contexts.append(context)
-        context.route("**/*", keep_local)
+        context.route(OUTSIDE, lambda route: route.abort())
         page = context.new_page()
         if strict:
             page.on("pageerror", lambda error: faults.append(str(error)))

@@ -1,27 +1,10 @@
-"""Every page as axe-core, a keyboard and a phone find it."""
+"""The book as axe-core, a keyboard and a phone find it. test_pages.py has the rest."""
 
 import pytest
 from playwright.sync_api import expect
 
 from course import PAGES, PAGES_WITH_LABS, labs_of
-from page_checks import serious_faults, settle, sideways_faults, thin, unfolded
-
-
-def view(page, width, scheme):
-    page.set_viewport_size({"width": width, "height": 800})
-    page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-    settle(page)
-    return page
-
-
-@pytest.mark.parametrize("name", [*PAGES, "genindex", "search"])
-def test_a_page_has_no_serious_fault_and_fits_a_phone(visit, site, name):
-    page = unfolded(visit(site / f"{name}.html", width=375, reduced_motion="reduce"))
-    assert sideways_faults(page) == []
-    thin(page)
-    assert serious_faults(view(page, 375, "light")) == []
-    assert serious_faults(view(page, 1280, "dark")) == []
-    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+from page_checks import serious_faults, settle, sideways_faults, thin, unfolded, view
 
 
 @pytest.mark.parametrize("name", [PAGES_WITH_LABS[1], "book/extending"])

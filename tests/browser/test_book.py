@@ -1,64 +1,12 @@
-"""The published pages, read from disk with no kernel and no network."""
+"""The site as a whole, and the furniture that its pages share."""
 
 import re
-from pathlib import Path
-from urllib.parse import unquote, urlsplit
-from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import expect
 
-from course import PAGES, PAGES_WITH_LABS, labs_of
-from lab_checks import assert_agrees_with_scipy, assert_every_control_matters, settings_to_try
+from course import PAGES, PAGES_WITH_LABS
 from page_checks import unfolded
-
-PROSE = """() => {
-    const article = document.querySelector("article.bd-article").cloneNode(true);
-    article.querySelectorAll("pre, code, script, mjx-container").forEach((node) => node.remove());
-    return article.textContent;
-}"""
-
-
-@pytest.mark.parametrize("name", [*PAGES, "genindex", "search"])
-def test_links_and_images_lead_somewhere(visit, site, name):
-    page = visit(site / f"{name}.html")
-    addresses = page.eval_on_selector_all(
-        "a[href], img", "(all) => all.map((e) => e.href ?? e.src)"
-    )
-    internal = [urlsplit(address) for address in set(addresses) if address.startswith("file:")]
-    assert internal
-    for address in internal:
-        target = Path(url2pathname(address.path))
-        assert target.is_file()
-        if address.fragment:
-            assert f'id="{unquote(address.fragment)}"' in target.read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_mathematics_and_directives_are_rendered(visit, site, name):
-    page = unfolded(visit(site / f"{name}.html"))
-    assert page.locator(".math:not(:has(mjx-container))").all_text_contents() == []
-    # MathJax shows a command that it does not know in red, rather than as an error.
-    assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
-    assert re.findall(r"\$|\\[a-zA-Z(\[]+|```|\{\w+\}`|\*\*\w+\*\*", page.evaluate(PROSE)) == []
-
-
-@pytest.mark.parametrize("name", PAGES_WITH_LABS)
-def test_every_slider_changes_what_its_lab_shows(visit, site, name):
-    elements = visit(site / f"{name}.html").locator(".ss-lab")
-    expect(elements).to_have_count(len(labs_of(name)))
-    for element in elements.all():
-        element.scroll_into_view_if_needed()
-        expect(element.locator(".ss-live")).to_be_visible()
-        assert_every_control_matters(element)
-
-
-@pytest.mark.parametrize("name", PAGES_WITH_LABS)
-def test_every_lab_agrees_with_scipy(visit, site, name):
-    elements = visit(site / f"{name}.html").locator(".ss-lab").all()
-    for element, lab in zip(elements, labs_of(name), strict=True):
-        for values in settings_to_try(lab):
-            assert_agrees_with_scipy(element, lab, values)
 
 
 @pytest.mark.parametrize("width", [375, 1280])

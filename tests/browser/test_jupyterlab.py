@@ -16,6 +16,12 @@ from playwright.sync_api import expect
 from course import LESSONS, ROOT
 
 SLOW = 120_000
+SWITCH_TO = """async (path) => {
+    await jupyterapp.restored;
+    for (const widget of [...jupyterapp.shell.widgets("main")]) widget.dispose();
+    const kernelPreference = { shouldStart: false, canStart: false };
+    await jupyterapp.commands.execute("docmanager:open", { path, kernelPreference });
+}"""
 SETTINGS = {
     # Draw every cell, not only those in view.
     "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
@@ -113,10 +119,17 @@ def test_a_lesson_runs_and_its_sliders_and_values_follow_each_other(visit, serve
     expect(page.locator(".ss-lab input[data-name=w]").first).to_have_value("150")
 
 
-@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
-def test_no_lesson_shows_a_raw_directive(visit, server, lesson):
+def test_no_lesson_shows_a_raw_directive(visit, server, subtests):
+    """In one JupyterLab, which takes longer to load than a lesson does, and with no kernels."""
+    page = opened(visit, server, LESSONS[0].name)
+    for lesson in LESSONS:
+        page.evaluate(SWITCH_TO, f"lessons/{lesson.name}")
+        with subtests.test(lesson.stem):
+            assert_is_rendered(page, lesson)
+
+
+def assert_is_rendered(page, lesson):
     cells = [cell for cell in nbformat.read(lesson, 4).cells if cell.cell_type == "markdown"]
-    page = opened(visit, server, lesson.name)
     rendered = page.locator(".jp-MarkdownCell .myst")
     expect(rendered).to_have_count(len(cells), timeout=SLOW)
     expect(rendered.last).to_contain_text("Recap", timeout=SLOW)

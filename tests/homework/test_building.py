@@ -15,6 +15,7 @@ from statespace_lib.cli import main
 from statespace_lib.homework.master import masters_in, read_master
 from submissions import cell_with, hand_in, solution_of
 
+SETS = []  # with none named, the command builds them all
 MASTERS = masters_in(ROOT / "homework")
 HW1 = MASTERS["hw1"].read_text(encoding="utf-8")
 

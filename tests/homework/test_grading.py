@@ -15,6 +15,7 @@ import pytest
 from statespace_lib.cli import main
 from submissions import cell_with, hand_in, solution_of
 
+SETS = ["hw1"]
 FULL, KILN = 13, 2
 KILN_ANSWER = "kiln_final ="
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -1,4 +1,4 @@
-"""Every shipped question, against its solution, its author's other answers, and 200 students."""
+"""Every shipped question, against its solution, its author's other answers, and a class."""
 
 import inspect
 from functools import cache
@@ -12,13 +12,15 @@ import statespace_lib as ss
 import statespace_lib.homework as hw
 from course import ROOT
 from statespace_lib.homework.master import masters_in, read_master
+from sweeps import EXHAUSTIVE, sample
 
 MASTERS = {name: read_master(path) for name, path in masters_in(ROOT / "homework").items()}
 QUESTIONS = {f"{name}-{q.name}": (m, q) for name, m in MASTERS.items() for q in m.questions}
 SALT = "a course key"
-IDS = [str(20_260_000 + k) for k in range(200)]
-# The most neighbours, of 200, whose answer may pass by chance. A design has room to spare.
-LUCKY = {"numbers": 4, "design": 40}
+CLASS = [str(20_260_000 + k) for k in range(200)]
+IDS = sample(CLASS, 20)
+# The most neighbours whose answer may pass by chance. A design has room to spare.
+LUCKY = {"numbers": 4, "design": 40} if EXHAUSTIVE else {"numbers": 1, "design": 7}
 
 every_question = pytest.mark.parametrize("key", QUESTIONS)
 
@@ -70,7 +72,7 @@ def test_a_set_has_five_questions_that_do_not_share_an_answer(name):
 
 
 @every_question
-@pytest.mark.parametrize("student_id", ["", IDS[0]])
+@pytest.mark.parametrize("student_id", ["", CLASS[0]])
 def test_right_answers_pass_however_they_are_written(key, student_id):
     others = QUESTIONS[key][1].tagged("also-right")
     assert others
@@ -79,7 +81,7 @@ def test_right_answers_pass_however_they_are_written(key, student_id):
 
 
 @every_question
-@pytest.mark.parametrize("student_id", ["", IDS[0]])
+@pytest.mark.parametrize("student_id", ["", CLASS[0]])
 def test_plausible_wrong_answers_get_their_hints(key, student_id):
     mistakes = QUESTIONS[key][1].tagged("wrong")
     assert len(mistakes) >= 2
@@ -87,6 +89,7 @@ def test_plausible_wrong_answers_get_their_hints(key, student_id):
         assert cell.metadata["hint"] in " ".join(hints(key, answered(key, student_id, cell)))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("key", [key for key in QUESTIONS if kind_of(key) != "formula"])
 def test_every_variant_is_solvable_and_a_neighbours_numbers_fail(key):
     solutions = [answered(key, student_id) for student_id in IDS]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from uv import find_uv_bin
 
 from course import ROOT
 from publishing import git, project_files
@@ -29,6 +30,11 @@ class Environment:
     def pip(self, *arguments, cwd=None):
         # With the caller's own variables, which say how to reach the package index.
         subprocess.run([self.bin / "pip", "--quiet", *arguments], cwd=cwd or self.home, check=True)
+
+    def preinstall(self, *arguments):
+        """Quickly, from uv's cache, so that pip finds them there and only adds the course."""
+        command = [find_uv_bin(), "pip", "install", "--quiet", "--python", self.bin / "python"]
+        subprocess.run([*command, "--no-config", *arguments], cwd=self.home, check=True)
 
     def run(self, program, *arguments, cwd=None, status=0):
         result = subprocess.run(

@@ -1,5 +1,6 @@
-"""The course as users and Binder install it. Slow: run with ``make test-install``."""
+"""The course as users and Binder install it. Run with ``make test-install``."""
 
+import copy
 import json
 import os
 import re
@@ -13,11 +14,12 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from course import LESSONS, PAGES
+from course import LESSONS, PAGES, ROOT
 from publishing import binder_recipe, files_in, git
 from statespace_lib.authoring.plain_markdown import Page
 from statespace_lib.authoring.portable import portable_copy
 from statespace_lib.authoring.repository import Repository
+from sweeps import EXHAUSTIVE, sample
 
 pytestmark = pytest.mark.install
 
@@ -45,22 +47,32 @@ def test_an_editable_install_reads_the_checkout(fresh, snapshot):
     assert "[book] extra" in environment.run("statespace", "build", status=1)
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def user(request, fresh, snapshot, wheels):
-    """An install with the book extra, on a machine where another ``python3`` kernel comes first."""
-    environment = fresh(request.param)
-    # With a host, because the pip that comes with Python 3.11 refuses "name @ git+file:///".
-    clone = snapshot.as_uri().replace("file://", "git+file://localhost")
-    source = wheels[1].as_uri() if request.param == "wheel" else clone
+@pytest.fixture(scope="module")
+def machine(fresh, snapshot, wheels):
+    """What the book extra asks for, where another ``python3`` kernel comes first."""
+    environment = fresh("machine")
     pins = ["--constraint", snapshot / "requirements.txt"]
-    environment.pip("install", *pins, f"statespace-course[book] @ {source}")
-
+    environment.preinstall(*pins, f"statespace-course[book] @ {wheels[1].as_uri()}")
     foreign = environment.home / "jupyter" / "kernels" / "python3"
     foreign.mkdir(parents=True)
     spec = {"argv": ["false"], "display_name": "Another Python", "language": "python"}
     (foreign / "kernel.json").write_text(json.dumps(spec))
     environment.variables["JUPYTER_PATH"] = str(environment.home / "jupyter")
-    environment.kind = request.param
+    return environment
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def user(request, machine, snapshot, wheels):
+    """The course as pip installs it there, and an empty home folder."""
+    environment = copy.copy(machine)
+    environment.home, environment.kind = machine.home / request.param, request.param
+    environment.home.mkdir()
+    environment.pip("uninstall", "--yes", "statespace-course")
+    # With a host, because the pip that comes with Python 3.11 refuses "name @ git+file:///".
+    clone = snapshot.as_uri().replace("file://", "git+file://localhost")
+    source = wheels[1].as_uri() if request.param == "wheel" else clone
+    pins = ["--constraint", snapshot / "requirements.txt"]
+    environment.pip("install", *pins, f"statespace-course[book] @ {source}")
     return environment
 
 
@@ -74,13 +86,17 @@ def test_new_copies_the_course_once(user, snapshot):
     assert "_toc.yml" in user.run("statespace", "new", "a copy", status=1)
 
 
+@pytest.mark.sweep
 def test_build_makes_the_book(user):
     course = user.home / "to build"
     user.run("statespace", "new", course)
     pages = PAGES
-    if user.kind == "git":  # the same files as the wheel's, so the whole book is built only once
-        pages = [f"lessons/{LESSONS[0].stem}"]
-        (course / "_toc.yml").write_text(f"format: jb-book\nroot: {pages[0]}\n")
+    lesson = f"lessons/{LESSONS[0].stem}"
+    if user.kind == "git" or not EXHAUSTIVE:  # git installs the same files as the wheel
+        others = [f"lessons/{path.stem}" for path in sample(LESSONS[1:], 1)][:1]
+        pages = [lesson, "book/problem_sets", *others] if user.kind == "wheel" else [lesson]
+        chapters = f"chapters: {[{'file': page} for page in pages[1:]]}" if pages[1:] else ""
+        (course / "_toc.yml").write_text(f"format: jb-book\nroot: {lesson}\n{chapters}\n")
         config = (course / "_config.yml").read_text(encoding="utf-8")
         no_dead_links = "  config:\n    suppress_warnings: [myst.xref_missing]\n"
         (course / "_config.yml").write_text(config.replace("  config:\n", no_dead_links), "utf-8")
@@ -88,9 +104,9 @@ def test_build_makes_the_book(user):
 
     site = course / "_build" / "html"
     assert {f"{page}.html" for page in pages} <= files_in(site)
-    lesson = (site / "lessons" / f"{LESSONS[0].stem}.html").read_text(encoding="utf-8")
-    assert 'class="ss-lab' in lesson
-    assert "launch-buttons" not in lesson
+    html = (site / f"{lesson}.html").read_text(encoding="utf-8")
+    assert 'class="ss-lab' in html
+    assert "launch-buttons" not in html
 
 
 def test_lab_serves_the_first_lesson_with_this_interpreter(user):
@@ -128,22 +144,31 @@ def test_lab_serves_the_first_lesson_with_this_interpreter(user):
         server.wait()
 
 
+@pytest.mark.sweep
 def test_every_lesson_runs_after_the_install_steps_of_binder(fresh, snapshot):
     environment = fresh("binder")
     git(environment.home, "clone", "--quiet", snapshot, "repository")
     clone = environment.home / "repository"
+    if not EXHAUSTIVE:
+        environment.preinstall("--requirement", clone / "requirements.txt")
     for step in binder_recipe(clone)[1]:
         environment.pip(*step, cwd=clone)
-    lessons = [lesson.name for lesson in LESSONS]
+    lessons = [lesson.name for lesson in sample(LESSONS, 2)]
     # From the lessons' folder, as on Binder, where only the installed library can be imported.
     log = environment.run("jupyter-execute", "--timeout=300", *lessons, cwd=clone / "lessons")
     assert all(f"Executing {lesson}" in log for lesson in lessons)
+    # With nbval, which Binder has, and none of the other tools for testing.
+    environment.variables["JUPYTER_PATH"] = str(environment.bin.parent / "share" / "jupyter")
+    nbval = ["--nbval", "--nbval-current-env", LESSONS[0].relative_to(ROOT)]
+    environment.run("pytest", *nbval, cwd=clone)
+    for tool in ("ruff", "mypy", "control", "filterpy", "hypothesis"):
+        assert "No module named" in environment.run("python", "-c", f"import {tool}", status=1)
 
 
 def test_a_portable_copy_installs_the_library_and_runs(fresh, snapshot):
     environment = fresh("colab")
     preinstalled = ["ipykernel", "ipywidgets", "matplotlib", "nbclient", "scipy", "sympy"]
-    environment.pip("install", "--constraint", snapshot / "requirements.txt", *preinstalled)
+    environment.preinstall("--constraint", snapshot / "requirements.txt", *preinstalled)
     repository = Repository("https://example.org/course", git(snapshot, "branch", "--show-current"))
     notebook = portable_copy(Page(snapshot, f"lessons/{LESSONS[0].stem}", {}), repository)
     nbformat.write(notebook, environment.home / "lesson.ipynb")

@@ -48,6 +48,13 @@ def unfolded(page):
     return page
 
 
+def view(page, width, scheme):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
+    settle(page)
+    return page
+
+
 def settle(page):
     """Waits until the page's observers have seen the latest change."""
     page.evaluate(f"document.fonts.ready.then(() => {_TWO_FRAMES})")
