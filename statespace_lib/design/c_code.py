@@ -4,12 +4,13 @@ import re
 import unicodedata
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..errors import StateSpaceError
-from .sampled_controller import SampledController
+from ..linear.model import StateSpace
 
 __all__ = ["header", "save", "sketch"]
 
@@ -20,12 +21,6 @@ _LONGEST_NAME = 40
 _TAKEN = {"arduino", "assert", "ctype", "errno", "float", "inttypes", "limits", "math", "signal"}
 _TAKEN |= {"stdarg", "stdbool", "stddef", "stdint", "stdio", "stdlib", "string", "time"}
 
-_WITHOUT_INTEGRATOR = {
-    "clipped_array": "",
-    "clipped_line": "",
-    "integral_term": "",
-    "integration": "    /* 3. This design has no integrator. */",
-}
 _WITH_INTEGRATOR = {
     "clipped_array": ", clipped[${NAME}_COMMANDS]",
     "clipped_line": "\n        clipped[i] = commands[i] - asked;",
@@ -36,9 +31,28 @@ _WITH_INTEGRATOR = {
         state->x_I[i] += ${NAME}_PERIOD * (r[i] - y[${name}_tracked[i]])
             + ${name}_dot(${name}_unwind[i], clipped, ${NAME}_COMMANDS);""",
 }
+_WITHOUT_INTEGRATOR = dict.fromkeys(_WITH_INTEGRATOR, "")
+_WITHOUT_INTEGRATOR["integration"] = "    /* 3. This design has no integrator. */"
 
 
-def header(controller: SampledController, name: str) -> str:
+class _Design(Protocol):
+    """What is read of a `SampledController`, whose module imports this one."""
+
+    sys: StateSpace
+    tracked: list[int]
+    has_integrator: bool
+    K: Array
+    K_I: Array
+    L: Array
+    N: Array
+    unwind: Array
+    u_eq: Array
+    y_eq: Array
+    low: Array
+    high: Array
+
+
+def header(controller: _Design, name: str) -> str:
     """The text of NAME.h."""
     name, sys = _identifier(name), controller.sys
     tables = {
@@ -74,18 +88,19 @@ def header(controller: SampledController, name: str) -> str:
     )
 
 
-def sketch(controller: SampledController, name: str) -> str:
+def sketch(controller: _Design, name: str) -> str:
     """The text of NAME.ino."""
     rest = _row("y_eq", controller.y_eq[controller.tracked])
     return _filled(_template("sketch.ino"), _identifier(name), rest=rest)
 
 
-def save(controller: SampledController, folder: Path, name: str, overwrite: bool) -> Path:
+def save(controller: _Design, folder: Path, name: str, overwrite: bool) -> Path:
     """Write both, in a subfolder named as the Arduino tools require."""
     name = _identifier(name)
+    folder = folder / name
     files = {
-        folder / name / f"{name}.h": header(controller, name),
-        folder / name / f"{name}.ino": sketch(controller, name),
+        folder / f"{name}.h": header(controller, name),
+        folder / f"{name}.ino": sketch(controller, name),
     }
     if not overwrite and (taken := [path for path in files if path.exists()]):
         raise StateSpaceError(
@@ -93,12 +108,12 @@ def save(controller: SampledController, folder: Path, name: str, overwrite: bool
             "files, or write to_c() to the header alone."
         )
     try:
-        (folder / name).mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         for path, text in files.items():
             path.write_text(text, encoding="ascii")
     except OSError as error:
-        raise StateSpaceError(f"{folder / name} cannot be written: {error.strerror}.") from error
-    return folder / name
+        raise StateSpaceError(f"{folder} cannot be written: {error.strerror}.") from error
+    return folder
 
 
 def _identifier(name: str) -> str:
@@ -123,7 +138,7 @@ def _filled(template: str, name: str, **fields: Any) -> str:
     return Template(template).substitute(name=name, NAME=name.upper(), **fields)
 
 
-def _table(name: str, values: Any) -> str:
+def _table(name: str, values: Array) -> str:
     sizes = "".join(f"[{size}]" for size in values.shape)
     if values.ndim == 1:
         return f"static const float {name}{sizes} = {_row(name, values)};"
@@ -131,7 +146,7 @@ def _table(name: str, values: Any) -> str:
     return f"static const float {name}{sizes} = {{\n{rows}}};"
 
 
-def _row(name: str, values: Any) -> str:
+def _row(name: str, values: Array) -> str:
     return "{" + ", ".join(_literal(name, value) for value in values) + "}"
 
 

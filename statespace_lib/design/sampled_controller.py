@@ -11,6 +11,7 @@ from ..core.arrays import Array
 from ..errors import StateSpaceError, counted
 from ..linear.model import StateSpace, checked_model
 from ..linear.stability import stability
+from . import c_code
 from .closed_loops import reference_gain, with_integrator
 from .margins import Margins, margins
 
@@ -141,23 +142,17 @@ class SampledController:
 
     def to_c(self, name: str = "controller") -> str:
         """The controller as one C99 header, in single precision. `name` prefixes all it defines."""
-        from .c_code import header
-
-        return header(self, name)
+        return c_code.header(self, name)
 
     def to_arduino(self, name: str = "controller") -> str:
         """An example sketch that calls the header on time. It has not been run on hardware."""
-        from .c_code import sketch
-
-        return sketch(self, name)
+        return c_code.sketch(self, name)
 
     def save_c(
         self, folder: str | Path, name: str = "controller", *, overwrite: bool = False
     ) -> Path:
         """Write ``NAME/NAME.h`` and ``NAME/NAME.ino`` in `folder`, and return that subfolder."""
-        from .c_code import save
-
-        return save(self, Path(folder), name, overwrite)
+        return c_code.save(self, Path(folder), name, overwrite)
 
     def __repr__(self) -> str:
         sys = self.sys
