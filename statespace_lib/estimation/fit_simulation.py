@@ -158,8 +158,7 @@ class Replay:
         x = np.empty((len(t), x0.size))
         x[0] = x0.ravel()
         solver = {"rtol": 1e-9, "atol": 1e-12, "ml": n - 1, "mu": n - 1, "mxstep": 5000}
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", ODEintWarning)
+        with warnings.catch_warnings(action="error", category=ODEintWarning):
             for a, b in pairwise([0, *corners, len(t) - 1]):
                 since = t[a : b + 1] - t[a]
                 x[a : b + 1] = odeint(rates, x[a], since, (a,), hmax=np.diff(since).max(), **solver)

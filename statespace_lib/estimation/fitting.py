@@ -22,7 +22,7 @@ from .fit_uncertainty import pulls, spread_of_sums
 __all__ = ["Fit", "fit"]
 
 # Relative to the readings, a smaller error than this is the solver's own.
-_DUST = 1e-7
+_SOLVER_ERROR = 1e-7
 _MOST_TRIALS = 200
 
 
@@ -74,7 +74,7 @@ class Fit:
         again, except any starting states that were unknown.
         """
         states = dict.fromkeys(self._unknown_states)
-        tried = _Problem(self.plant, runs, states, self._bounds, self._hold).solved()
+        tried = _Search(self.plant, runs, states, self._bounds, self._hold).solved()
         return replace(
             tried, values=self.values, uncertainties=self.uncertainties, covariance=self.covariance
         )
@@ -82,14 +82,16 @@ class Fit:
     def _table(self) -> ShownTable:
         rows = []
         for name, value in self.values.items():
-            doubt = self.uncertainties[name]
-            if np.isinf(doubt):
+            uncertainty = self.uncertainties[name]
+            if np.isinf(uncertainty):
                 rows.append({"Parameter": name, "Value": "not determined", "Uncertainty": None})
                 continue
             # The value stops at the second figure of its uncertainty.
-            rounded = round(value, 1 - int(np.floor(np.log10(doubt)))) if doubt else value
-            text = number_text(rounded, 9 if doubt else 6)
-            plus_or_minus = number_text(float(f"{doubt:.2g}"))
+            rounded = (
+                round(value, 1 - int(np.floor(np.log10(uncertainty)))) if uncertainty else value
+            )
+            text = number_text(rounded, 9 if uncertainty else 6)
+            plus_or_minus = number_text(float(f"{uncertainty:.2g}"))
             rows.append({"Parameter": name, "Value": text, "Uncertainty": plus_or_minus})
         starts = [{"Run": k + 1, "Start": x0} for k, x0 in enumerate(self.x0)]
         return show_table(rows or starts)
@@ -159,37 +161,38 @@ def fit(plant: Plant, runs: Any, parameters: Any, *, bounds: Any = None, hold: b
     if not guesses:
         raise StateSpaceError(f"Say which to fit, of {names(plant.parameters)}.")
     bounds = keyed("bounds", {} if bounds is None else bounds, list(guesses))
-    return _Problem(plant, runs, guesses, bounds, bool(hold)).solved()
+    return _Search(plant, runs, guesses, bounds, bool(hold)).solved()
 
 
-class _Problem:
+class _Search:
     """The unknowns are the parameters, followed by the unknown starts of each run in turn."""
 
     def __init__(
         self, plant: Plant, runs: Any, guesses: dict[Any, Any], bounds: Any, hold: bool
     ) -> None:
         self.plant, self.bounds, self.hold = plant, bounds, hold
-        self.keys = [key for key in guesses if key in plant.parameters]
+        self.parameters = [key for key in guesses if key in plant.parameters]
         self.states = [key for key in guesses if key in plant.rates]
         runs = list(runs) if isinstance(runs, list | tuple) else [runs]
         if not runs:
             raise StateSpaceError("There are no runs to compare the plant with.")
-        self.replays, self.columns = [], []
-        self.names = [name_of(key) for key in self.keys]
-        usual = [plant.parameters[key] for key in self.keys]
+        #: For each run, its simulation and the positions of the unknowns that it uses.
+        self.replays: dict[Replay, Any] = {}
+        self.names = [name_of(key) for key in self.parameters]
+        usual = [plant.parameters[key] for key in self.parameters]
         for number, given in enumerate(runs, start=1):
             try:
                 run = checked_run(plant, given, self.states)
             except StateSpaceError as error:
                 raise StateSpaceError(f"Run {number}: " * (len(runs) > 1) + str(error)) from None
-            self.replays.append(Replay(plant, run, self.keys + self.states, hold))
-            self.columns.append(np.r_[: len(self.keys), len(usual) : len(usual) + len(self.states)])
+            own = np.r_[: len(self.parameters), len(usual) : len(usual) + len(self.states)]
+            self.replays[Replay(plant, run, self.parameters + self.states, hold)] = own
             start = dict(zip(plant.rates, run.x0, strict=True))
             usual += [start[x].subs(dict(plant.parameters)) for x in self.states]
             where = f" in run {number}" * (len(runs) > 1)
             self.names += [f"the start of {name_of(x)}{where}" for x in self.states]
 
-        keys = self.keys + self.states * len(runs)
+        keys = self.parameters + self.states * len(runs)
         rows = [
             _guess_and_bounds(key, value if guesses[key] is None else guesses[key], bounds)
             for key, value in zip(keys, usual, strict=True)
@@ -204,11 +207,10 @@ class _Problem:
                 f"{counted(self.seen.sum(), 'reading')}. Record a longer run."
             )
         size = np.nan_to_num(_rms(self.y))
-        self.dust = _DUST * np.where(size > 0, size, 1)
+        self.solver_error = _SOLVER_ERROR * np.where(size > 0, size, 1)
 
     def outputs(self, values: Array) -> Array:
-        pairs = zip(self.replays, self.columns, strict=True)
-        return np.vstack([replay.outputs(values[None, columns])[0] for replay, columns in pairs])
+        return np.vstack([each.outputs(values[None, own])[0] for each, own in self.replays.items()])
 
     def slopes(self, values: Array) -> Array:
         """The slope of every output against every unknown, (N, p, k), by central differences."""
@@ -217,24 +219,16 @@ class _Problem:
             np.clip(values + np.diag(side), self.low, self.high) for side in (steps, -steps)
         )
         blocks = []
-        for replay, columns in zip(self.replays, self.columns, strict=True):
+        for replay, columns in self.replays.items():
             trials = np.vstack([up[columns], down[columns]])[:, columns]
             above, below = np.split(replay.outputs(trials), 2)
             # A change in the last figures of an output is round-off.
-            change = np.where(np.abs(above - below) < 1e-6 * self.dust, 0, above - below)
+            change = np.where(np.abs(above - below) < 1e-6 * self.solver_error, 0, above - below)
             blocks.append(np.zeros((*replay.run.y.shape, len(values))))
             blocks[-1][..., columns] = np.moveaxis(change, 0, 2) / np.diag(up - down)[columns]
-        return self.finite(np.vstack(blocks), "near the values reached")
+        return _require_finite(np.vstack(blocks), "near the values reached")
 
-    def finite(self, outputs: Array, when: str) -> Array:
-        if not np.all(np.abs(outputs) < 1e100):
-            raise StateSpaceError(
-                f"The simulation runs away, becomes undefined or switches too fast to follow "
-                f"{when}. Check the signs, the units and x0, or set bounds on the parameters."
-            )
-        return outputs
-
-    def searched(self, values: Array, noise: Array) -> Array:
+    def descend(self, values: Array, noise: Array) -> Array:
         # The search counts from 1 in units of the guesses, which sets the size of its first step.
         def unknowns(z: Array) -> Array:
             return np.clip(values + (z - 1) * self.scale, self.low, self.high)
@@ -263,30 +257,32 @@ class _Problem:
         # Equal guesses for two lags would sit on a ridge, with no reason to fall either way.
         nudge = 1e-3 * self.guess * np.arange(len(self.guess)) / max(len(self.guess), 1)
         values = np.clip(self.guess + nudge, self.low, self.high)
-        y = self.finite(self.outputs(values), "with the values that it was given")
+        y = _require_finite(self.outputs(values), "with the values that it was given")
         spread = _rms(self.y - np.nansum(self.y, axis=0) / self.seen.sum(axis=0))
-        noise = np.fmax(spread, self.dust / 1e-4)
+        noise = np.fmax(spread, self.solver_error / 1e-4)
+        # Each output is weighted by its own error, so search again until those weights settle.
         for _ in range(8 if values.size else 0):
-            values = self.searched(values, noise)
+            values = self.descend(values, noise)
             y = self.outputs(values)
-            ratio = (np.fmax(_rms(self.y - y), 10 * self.dust) / noise)[self.seen.any(axis=0)]
+            errors = np.fmax(_rms(self.y - y), 10 * self.solver_error)
+            ratio = (errors / noise)[self.seen.any(axis=0)]
             if ratio.max() < 1.02 * ratio.min():
                 break
-            noise = np.fmax(_rms(self.y - y), 10 * self.dust)
+            noise = errors
 
-        residuals = (self.y - y) * (_rms(self.y - y) > self.dust)
-        covariance, notes = self.doubts(values, residuals, noise)
+        residuals = (self.y - y) * (_rms(self.y - y) > self.solver_error)
+        covariance, notes = self.covariance_and_notes(values, residuals, noise)
         notes += fit_notes.on_residuals(self.plant.g, residuals, spread)
-        k, edges = len(self.keys), np.cumsum([len(each.run.t) for each in self.replays])[:-1]
+        k, edges = len(self.parameters), np.cumsum([len(each.run.t) for each in self.replays])[:-1]
         fitted = dict(zip(self.names[:k], values.tolist(), strict=False))
         deviations = np.nan_to_num(np.sqrt(np.diag(covariance)), nan=np.inf).tolist()
-        pairs = zip(self.replays, self.columns, strict=True)
+        starts = [each.start(values[None, own]) for each, own in self.replays.items()]
         return Fit(
             self.plant.with_parameters(fitted),
             MappingProxyType(fitted),
             MappingProxyType(dict(zip(fitted, deviations, strict=False))),
             arrays.read_only(covariance[:k, :k]),
-            arrays.read_only(np.vstack([each.start(values[None, own]) for each, own in pairs])),
+            arrays.read_only(np.vstack(starts)),
             tuple(np.split(arrays.read_only(y), edges)),
             tuple(np.split(arrays.read_only(residuals), edges)),
             arrays.read_only(np.array([_rms(part) for part in np.split(residuals, edges)])),
@@ -296,7 +292,9 @@ class _Problem:
             self.hold,
         )
 
-    def doubts(self, values: Array, residuals: Array, noise: Array) -> tuple[Array, list[str]]:
+    def covariance_and_notes(
+        self, values: Array, residuals: Array, noise: Array
+    ) -> tuple[Array, list[str]]:
         """The covariance of the unknowns, and what the data leave open."""
         covariance = np.zeros((len(values), len(values)))
         if not values.size:
@@ -313,8 +311,17 @@ class _Problem:
         at_bound = np.minimum(values - self.low, self.high - values) < 1e-6 * self.scale
         return covariance, [
             *(fit_notes.on_undetermined([self.names[k] for k in group]) for group in groups),
-            *fit_notes.on_values(self.names, values, covariance, at_bound, len(self.keys)),
+            *fit_notes.on_values(self.names, values, covariance, at_bound, len(self.parameters)),
         ]
+
+
+def _require_finite(outputs: Array, when: str) -> Array:
+    if not np.all(np.abs(outputs) < 1e100):
+        raise StateSpaceError(
+            "The simulation runs away, becomes undefined or switches too fast to follow "
+            f"{when}. Check the signs, the units and x0, or set bounds on the parameters."
+        )
+    return outputs
 
 
 def _guess_and_bounds(key: Any, guess: Any, bounds: Mapping[Any, Any]) -> list[float]:
