@@ -11,10 +11,7 @@ from ..core.display import Shown
 from ..core.poles import sorted_poles
 from ..errors import StateSpaceError
 
-__all__ = [
-    "StateSpace",
-    "checked_model",
-]
+__all__ = ["StateSpace", "checked_model"]
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -16,16 +16,14 @@ def transfer_matrix(A: Array, B: Array, C: Array, D: Array, variable: str) -> An
         sp.Matrix(*M.shape, [sp.Rational(f"{entry:.12g}") for entry in M.flat])
         for M in (A, B, C, D)
     )
-    characteristic = a.charpoly(s).as_expr()
+    characteristic = a.charpoly(s)
 
     def entry(row: int, column: int) -> Any:
         # The matrix determinant lemma: det(sI − A + bc) = det(sI − A) (1 + c (sI − A)⁻¹ b).
-        closed = (a - b[:, column] * c[row, :]).charpoly(s).as_expr()
-        ratio = sp.cancel((closed + (d[row, column] - 1) * characteristic) / characteristic)
-        numerator, denominator = (sp.Poly(part, s, domain="QQ") for part in sp.fraction(ratio))
-        return _in_decimals(numerator.quo_ground(denominator.LC())) / _in_decimals(
-            denominator.monic()
-        )
+        closed = (a - b[:, column] * c[row, :]).charpoly(s)
+        whole = closed + characteristic * (d[row, column] - 1)
+        top, bottom = whole.to_field().cancel(characteristic, include=True)
+        return _in_decimals(top.quo_ground(bottom.LC())) / _in_decimals(bottom.monic())
 
     return sp.Matrix(*D.shape, entry)
 

@@ -21,10 +21,7 @@ def array_function(arguments: list[Any], formulas: list[Any]) -> Callable[..., A
     if unknown := {call.func for formula in formulas for call in sp.S(formula).atoms(AppliedUndef)}:
         raise StateSpaceError(f"The function {names(unknown)} has no definition to evaluate.")
     # Dummies keep the symbols' names, which can be any text, out of the generated code.
-    function: Callable[..., Any] = sp.lambdify(
-        arguments, formulas, ["scipy", "numpy"], dummify=True
-    )
-    return function
+    return sp.lambdify(arguments, formulas, ["scipy", "numpy"], dummify=True)
 
 
 def float_function(
@@ -60,11 +57,9 @@ def float_function(
     except NotImplementedError:
         for_numpy()  # Any refusal should come now, and not from inside a solver.
         return with_numpy
-    scope: dict[str, Any] = {"math": math, "larger": _larger, "smaller": _smaller}
-    scope["with_numpy"] = with_numpy
+    scope: dict[str, Any] = {"math": math, "Max": _max, "Min": _min, "with_numpy": with_numpy}
     exec(_TEMPLATE.format(results), scope)
-    function: Callable[[float, Any, Any], Any] = scope["function"]
-    return function
+    return scope["function"]
 
 
 _TEMPLATE = """
@@ -77,11 +72,11 @@ def function(t, x, u):
 
 
 # Python's own max and min can hide a NaN, which is the one value that differs from itself.
-def _larger(a: float, b: float) -> float:
+def _max(a: float, b: float) -> float:
     return a if a > b or a != a else b
 
 
-def _smaller(a: float, b: float) -> float:
+def _min(a: float, b: float) -> float:
     return a if a < b or a != a else b
 
 
@@ -91,9 +86,7 @@ class _FloatPrinter(PythonCodePrinter):
         self._names = spelling
 
     def _print(self, expr: Any, **settings: Any) -> str:
-        if not isinstance(expr, sp.Basic):
-            return str(super()._print(expr, **settings))
-        if expr in self._names:
+        if isinstance(expr, sp.Basic) and expr in self._names:
             return self._names[expr]
         if isinstance(expr, sp.Symbol | AppliedUndef | sp.Sum | sp.Integral) or expr is sp.I:
             raise NotImplementedError
@@ -109,8 +102,8 @@ class _FloatPrinter(PythonCodePrinter):
         return f"math.pow({self._print(power.base)}, {self._print(power.exp)})"
 
     def _print_Max(self, call: Any) -> str:
-        choose = "larger" if isinstance(call, sp.Max) else "smaller"
-        return reduce(lambda a, b: f"{choose}({a}, {b})", map(self._print, call.args))
+        name = "Max" if isinstance(call, sp.Max) else "Min"
+        return reduce(lambda a, b: f"{name}({a}, {b})", map(self._print, call.args))
 
     _print_Min = _print_Max
 

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from ..errors import StateSpaceError
-from .expressions import is_negligible, names
+from .expressions import agree, is_negligible, names
 from .piecewise import branch, has_switch
 
 __all__ = ["gradient", "sample_values"]
@@ -27,16 +27,17 @@ def gradient(expression: Any, point: Mapping[Any, Any], label: str, where: str) 
             return slopes
 
     # A derivative exists if every way of approaching the point finds this value and one slope.
-    agreed = None
+    expected = None
     for direction in _directions(moving):
         formula = branch(expression, _probe(point, direction))
         slopes = [_approached(formula.diff(variable), point, direction) for variable in point]
-        agreed = agreed or slopes
-        if not _same(_approached(formula, point, direction), value):
+        expected = expected or slopes
+        limit = _approached(formula, point, direction)
+        if not (_is_real(limit) and agree(limit, value)):
             fault = "jumps"
         elif not all(map(_is_real, slopes)):
             fault = "has no finite slope"
-        elif not all(map(_same, slopes, agreed)):
+        elif not all(map(agree, slopes, expected)):
             fault = "has a corner"
         else:
             continue
@@ -45,7 +46,7 @@ def gradient(expression: Any, point: Mapping[Any, Any], label: str, where: str) 
             "derivative there and no linear model can describe it. Choose another point, or "
             "smooth the equation."
         )
-    return agreed or [sp.S.Zero] * len(point)
+    return expected or [sp.S.Zero] * len(point)
 
 
 def sample_values(symbols: Any) -> dict[Any, Any]:
@@ -100,10 +101,3 @@ def _is_real(value: Any) -> bool:
     if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds, sp.Limit):
         return False
     return not (value.is_number and value.is_real is False)
-
-
-def _same(first: Any, second: Any) -> bool:
-    if first == second:
-        return True
-    difference = sp.Add(first, -second, evaluate=False)
-    return _is_real(first) and is_negligible(difference, {})

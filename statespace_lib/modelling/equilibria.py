@@ -13,7 +13,7 @@ from ..core.display import Shown
 from ..errors import StateSpaceError
 from .expressions import (
     assignments,
-    expression,
+    expressions,
     name_of,
     names,
     resolved,
@@ -25,6 +25,8 @@ from .expressions import (
 from .real_roots import WAVES, angles_among, real_solutions
 
 __all__ = ["Equilibria", "equilibria"]
+
+_FROM_A_GUESS = "The equilibrium found from the guess (there may be others):"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,30 +105,23 @@ def equilibria(f: Any, x: Any, given: Any = None, *, near: Any = None) -> Equili
         {key: values[key.name].xreplace(real) for key in original if key.name in values}
     )
     unknowns = [real[variable] for variable in wanted if real[variable] not in known]
-    equations = [sp.sympify(rate.xreplace(real).xreplace(known)) for rate in rates]
-    for k, equation in enumerate(equations):
-        expression(f"With the given values, f[{k}]", equation)
+    substituted = [rate.xreplace(real).xreplace(known) for rate in rates]
+    equations = expressions("With the given values, f", substituted)
 
     if near is None:
         solutions = real_solutions(equations, unknowns)
     else:
         solutions = [(_solve_numerically(equations, unknowns, near), sp.true)]
 
-    order = [*(real[variable] for variable in wanted), *known]
+    reported = {key: known.get(key, key) for key in [*map(real.get, wanted), *known]}
     points = tuple(
-        {
-            original[key]: sp.sympify(known.get(key, key).xreplace(solution)).xreplace(original)
-            for key in order
-        }
-        for solution, _ in solutions
+        {original[key]: value.xreplace(root).xreplace(original) for key, value in reported.items()}
+        for root, _ in solutions
     )
-    free = {unknown for solution, _ in solutions for unknown in unknowns if unknown not in solution}
-    kind = "family" if free else "isolated" if points else "none"
-    if near is not None:
-        summary = "The equilibrium found from the guess (there may be others):"
-    else:
-        summary = _summary(len(points), free, equations, unknowns)
     conditions = tuple(condition.xreplace(original) for _, condition in solutions)
+    free = {unknown for root, _ in solutions for unknown in unknowns if unknown not in root}
+    kind = "family" if free else "isolated" if points else "none"
+    summary = _summary(len(points), free, equations, unknowns) if near is None else _FROM_A_GUESS
     return Equilibria(points, conditions, kind, summary)
 
 
@@ -152,8 +147,7 @@ def _summary(count: int, free: set[Any], equations: list[Any], unknowns: list[An
     if free:
         return f"A family of equilibria, with {names(free)} free:"
     found = "One equilibrium" if count == 1 else f"{count} equilibria"
-    angles = angles_among(unknowns, equations)
-    if angles:
+    if angles := angles_among(unknowns, equations):
         return f"{found}, repeating every 2*pi in {names(angles)}:"
     has_waves = any(wave.has(*unknowns) for e in equations for wave in e.atoms(*WAVES))
     return f"{found}{' (there may be more)' if has_waves else ''}:"

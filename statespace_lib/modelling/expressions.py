@@ -8,11 +8,13 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..core.arrays import shape_text
 from ..errors import StateSpaceError, counted, listed
 
 __all__ = [
     "TIME",
     "Expression",
+    "agree",
     "assignments",
     "exact",
     "expression",
@@ -206,6 +208,11 @@ def is_negligible(terms_of: Any, point: Mapping[Any, Any]) -> bool:
     return abs(complex(total)) <= 1e-12 * sum(abs(complex(term)) for term in terms)
 
 
+def agree(first: Any, second: Any) -> bool:
+    """Whether two values are equal but for round-off."""
+    return first == second or is_negligible(sp.Add(first, -second, evaluate=False), {})
+
+
 def _is_variable(value: Any) -> bool:
     if isinstance(value, sp.Derivative):
         return isinstance(value.expr, AppliedUndef) and _is_variable(value.expr)
@@ -221,6 +228,6 @@ def _entries(name: str, value: Any) -> list[Any]:
         raise StateSpaceError(f"{name} must be a list, not a {type(value).__name__}.")
     table = np.array(value, dtype=object)
     if table.squeeze().ndim > 1 and table.size:
-        shape = "×".join(map(str, table.shape))
+        shape = shape_text(table)
         raise StateSpaceError(f"{name} must be a list or a single column, but it is {shape}.")
     return list(table.flat)

@@ -13,11 +13,11 @@ from ..errors import StateSpaceError, listed
 from ..linear.model import StateSpace
 from .derivatives import gradient, sample_values
 from .expressions import (
+    agree,
     assignments,
     exact,
     expressions,
     in_decimals,
-    is_negligible,
     name_of,
     names,
     resolved,
@@ -72,25 +72,17 @@ class Linearization:
         """
         given = assignments("values", values)
         problem = self._problem
-        fixed = [
-            name
-            for name, value in given.items()
-            if problem.values.get(name, value).is_number
-            and not is_negligible(
-                sp.Add(problem.values.get(name, value), -value, evaluate=False), {}
-            )
-        ]
-        if fixed:
+        fixed = {name: value for name, value in problem.values.items() if value.is_number}
+        if changed := [key for key in given if key in fixed and not agree(fixed[key], given[key])]:
             raise StateSpaceError(
-                f"The point already gives {listed(fixed)} another value. To change it, call "
+                f"The point already gives {listed(changed)} another value. To change it, call "
                 "linearize again."
             )
         settled = {k: v for k, v in problem.values.items() if name_of(v) != k}
         result = _solve(replace(problem, values={**problem.values, **given, **settled}))
         matrices = (result.A, result.B, result.C, result.D)
         needed = [*matrices, result.residual] if problem.require_equilibrium else matrices
-        missing = variables_in(entry for matrix in needed for entry in matrix)
-        if missing:
+        if missing := variables_in(entry for matrix in needed for entry in matrix):
             raise StateSpaceError(
                 f"No value was given for {names(missing)}. Pass a dictionary with a number for "
                 "each parameter to .numeric()."
@@ -179,18 +171,12 @@ def _solve(problem: _Problem) -> Linearization:
     written = [*problem.f, *problem.g, *moving]
     real = stand_ins(variables_in([*written, *problem.values.values()]))
     original = {stand_in: variable for variable, stand_in in real.items()}
-    values = resolved(
-        {
-            stand_in: exact(problem.values[stand_in.name].xreplace(real))
-            for stand_in in original
-            if stand_in.name in problem.values
-        }
-    )
+    given = {key: problem.values[key.name] for key in original if key.name in problem.values}
+    values = resolved({key: exact(value.xreplace(real)) for key, value in given.items()})
     # Fresh symbols to differentiate by, since a point may leave a state symbolic: {h: h}.
     free = {variable: sp.Dummy(name_of(variable), real=True) for variable in moving}
     point = {free[variable]: values[real[variable]] for variable in moving}
-    substitution = {variable: values.get(real[variable], real[variable]) for variable in real}
-    substitution.update(free)
+    substitution = {variable: values.get(key, key) for variable, key in real.items()} | free
 
     def prepared(equation: Any) -> Any:
         return sp.sympify(exact(equation).xreplace(substitution))
@@ -208,10 +194,11 @@ def _solve(problem: _Problem) -> Linearization:
     residual = sp.Matrix(problem.f).applyfunc(prepared).xreplace(point).applyfunc(_tidied)
     if problem.require_equilibrium:
         parameters = {real[variable] for variable in variables_in(problem.f) - set(moving)}
-        _check_equilibrium(rate_names, residual, AB, list(point.values()), parameters, original)
+        rates = dict(zip(rate_names, residual, strict=True))
+        _check_equilibrium(rates, AB, list(point.values()), parameters, original)
 
     results = [AB.applyfunc(_tidied), CD.applyfunc(_tidied), residual]
-    if any(given.has(sp.Float) for given in [*written, *problem.values.values()]):
+    if any(entry.has(sp.Float) for entry in [*written, *problem.values.values()]):
         results = [matrix.applyfunc(in_decimals) for matrix in results]
     AB, CD, residual = (matrix.xreplace(original) for matrix in results)
     n = len(problem.x)
@@ -231,15 +218,11 @@ def _tidied(entry: Any) -> Any:
 
 
 def _check_equilibrium(
-    rate_names: list[str],
-    residual: Any,
-    slopes: Any,
-    point: list[Any],
-    parameters: set[Any],
-    original: dict[Any, Any],
+    rates: dict[str, Any], slopes: Any, point: list[Any], parameters: set[Any], original: Any
 ) -> None:
-    faults = []
-    for row, (name, rate) in enumerate(zip(rate_names, residual, strict=True)):
+    """Refuse rates that are larger than the rounding of the point can explain."""
+    faults, generic = [], sample_values(original)
+    for row, (name, rate) in enumerate(rates.items()):
         if rate == 0:
             continue
         # Such a rate may yet be zero for the right values: `numeric` will find out.
@@ -247,7 +230,6 @@ def _check_equilibrium(
             continue
         if slopes[row, :].has(AppliedUndef):
             slopes = 0 * slopes  # An unknown function has no slope to excuse rounding with.
-        generic = sample_values(original)
         allowed = sum(
             abs(complex(slope.xreplace(generic)))
             * _rounding(complex(sp.N(value, subs=generic)).real)

@@ -51,23 +51,18 @@ def branch(expression: Any, probe: Callable[[Any], Any]) -> Any:
 
 def cases(equations: list[Any]) -> list[tuple[list[Any], Any]]:
     """Split equations into smooth ones, each set with the condition under which it holds."""
-    choices = []
-    for equation in equations:
-        folded = sp.piecewise_fold(equation.replace(_is_rewritable, _as_piecewise))
-        if isinstance(folded, sp.Piecewise):
-            earlier = [condition for _, condition in folded.args]
-            choices.append(
-                [
-                    (formula, sp.And(condition, *map(sp.Not, earlier[:k])))
-                    for k, (formula, condition) in enumerate(folded.args)
-                ]
-            )
-        else:
-            choices.append([(folded, sp.true)])
     return [
         ([formula for formula, _ in choice], sp.And(*(condition for _, condition in choice)))
-        for choice in itertools.product(*choices)
+        for choice in itertools.product(*map(_pieces, equations))
     ]
+
+
+def _pieces(equation: Any) -> list[tuple[Any, Any]]:
+    """Each formula, and where it is in force: its own condition holds, and no earlier one does."""
+    folded = sp.piecewise_fold(equation.replace(_is_rewritable, _as_piecewise))
+    pieces = folded.args if isinstance(folded, sp.Piecewise) else [(folded, sp.true)]
+    unmet = [sp.Not(condition) for _, condition in pieces]
+    return [(formula, sp.And(when, *unmet[:k])) for k, (formula, when) in enumerate(pieces)]
 
 
 def _decided(condition: Any, probe: Callable[[Any], Any]) -> Any:

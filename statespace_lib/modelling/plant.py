@@ -119,10 +119,8 @@ class Plant:
         moving = variables("The plant", states + inputs)
         rates = {x: expression(f"The rate of {x}", self.rates[x]) for x in states}
         outputs = states if self.outputs is None else expressions("outputs", self.outputs)
-        point = keyed("operating_point", self.operating_point, moving)
-        point = {
-            key: expression(f"The operating value of {key}", point.get(key, 0)) for key in moving
-        }
+        given = dict.fromkeys(moving, 0) | keyed("operating_point", self.operating_point, moving)
+        point = {key: expression(f"The operating value of {key}", given[key]) for key in moving}
         parameters = {
             key: arrays.number(f"The parameter {key}", self.parameters[key])
             for key in variables("parameters", list(self.parameters))
@@ -138,18 +136,16 @@ class Plant:
             raise StateSpaceError(
                 f"No value was given for {names(missing)}: add it to parameters or to inputs."
             )
-        checked = {
-            "rates": MappingProxyType(rates),
-            "inputs": tuple(inputs),
-            "outputs": tuple(outputs),
-            "parameters": MappingProxyType(parameters),
-            "operating_point": MappingProxyType(point),
-            "limits": MappingProxyType(limits),
-            "stops": tuple(self.stops),
-            "labels": MappingProxyType(dict(self.labels)),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(  # The way round a frozen class's guard.
+            rates=MappingProxyType(rates),
+            inputs=tuple(inputs),
+            outputs=tuple(outputs),
+            parameters=MappingProxyType(parameters),
+            operating_point=MappingProxyType(point),
+            limits=MappingProxyType(limits),
+            stops=tuple(self.stops),
+            labels=MappingProxyType(dict(self.labels)),
+        )
 
     @property
     def x(self) -> Any:

@@ -101,14 +101,11 @@ def _roots_with_angles(
     roots = _roots(algebraic, others + parts)
     if not all(root.get(part, part).is_number for root in roots for part in parts):
         return list(sp.solve(equations, unknowns, dict=True))  # A family, with an angle free.
-    return [
-        {
-            **{key: value for key, value in root.items() if key in others},
-            **{a: sp.atan2(*(sp.re(root[part]) for part in pair)) for a, pair in pairs.items()},
-        }
-        for root in roots
-        if all(_may_be_real(root[part]) for part in parts)
-    ]
+    roots = [root for root in roots if all(_may_be_real(root[part]) for part in parts)]
+    for root in roots:
+        for angle, (sine, cosine) in pairs.items():
+            root[angle] = sp.atan2(sp.re(root.pop(sine)), sp.re(root.pop(cosine)))
+    return roots
 
 
 def _triangular(equations: list[Any], unknowns: list[Any]) -> list[Any]:

@@ -110,19 +110,15 @@ def _held(
 ) -> tuple[Path, list[Any]]:
     """Go from each time to the next with a constant input. Returns the inputs too."""
     times, states, inputs = [t[0]], [start], [applied(float(t[0]), start.tolist())]
-    ending = None
     for k in range(1, len(t)):
         piece = stretch(t[k - 1 : k + 1], states[-1], lambda *_: inputs[-1])
-        ending = piece.ending
-        if len(piece.t) > 1:
-            times.append(piece.t[-1])
-            states.append(piece.x[-1])
-            inputs.append(
-                inputs[-1] if ending is not None else applied(float(t[k]), piece.x[-1].tolist())
-            )
-        if ending is not None:
-            break
-    return Path(np.array(times), np.array(states), ending), inputs
+        times.extend(piece.t[1:])
+        states.extend(piece.x[1:])
+        if piece.ending is not None:
+            inputs.extend(inputs[-1] for _ in piece.t[1:])
+            return Path(np.array(times), np.array(states), piece.ending), inputs
+        inputs.append(applied(float(t[k]), states[-1].tolist()))
+    return Path(t, np.array(states), None), inputs
 
 
 def compiled(plant: Plant, formulas: list[Any]) -> Callable[..., Any]:
@@ -171,11 +167,9 @@ def _is_finite_float(value: Any) -> bool:
 
 
 def _symbolic_law(plant: Plant, given: dict[Any, Any]) -> InputLaw:
-    laws = dict.fromkeys(plant.inputs)
-    if len(given) < len(laws):
-        laws.update(zip(plant.inputs, map(sp.Float, plant.u_eq), strict=True))
-    laws.update({key: expression(f"The input {key}", given[key]) for key in given})
-    laws = resolved(laws)
+    if len(given) < len(plant.inputs):
+        given = dict(zip(plant.inputs, map(sp.Float, plant.u_eq), strict=True)) | given
+    laws = resolved({key: expression(f"The input {key}", given[key]) for key in plant.inputs})
     known = {TIME, *plant.rates, *plant.parameters}
     if missing := variables_in(laws.values()) - known:
         raise StateSpaceError(

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,10 +52,8 @@ def advance(motion: Motion, t: Array, x0: Array, method: Any = LSODA) -> Path:
     """
     max_step = float((t[1:] - t[:-1]).max(initial=0)) or np.inf
     if method is LSODA and len(t) > 1:
-        try:
+        with suppress(_Eventful, ODEintWarning):
             return Path(t, _uneventful(motion, t, x0, max_step), None)
-        except (_Eventful, ODEintWarning):
-            pass
     return _watched(motion, t, x0, max_step, method)
 
 
