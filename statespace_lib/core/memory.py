@@ -25,21 +25,16 @@ def require_room(what: str, n_floats: int) -> None:
 
 
 def _fits(needed: int) -> bool:
-    if any(needed > limit for limit in _limits()):
-        return False
+    with suppress(AttributeError, ValueError, OSError):
+        if needed > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
+            return False
+    for path in _CONTAINER_LIMITS:
+        with suppress(ValueError, OSError):
+            if needed > int(Path(path).read_text()):
+                return False
     try:
         # Untouched memory costs nothing, and asking is the only test that Windows allows.
         mmap.mmap(-1, needed).close()
     except (OSError, OverflowError):
         return False
     return True
-
-
-def _limits() -> list[int]:
-    limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _CONTAINER_LIMITS:
-        with suppress(ValueError, OSError):
-            limits.append(int(Path(path).read_text()))
-    return limits

@@ -13,6 +13,8 @@ from .display import number_text
 
 __all__ = ["ShownTable", "show_table"]
 
+_MARKUP = re.compile(r'[!"#$&*+:;<=>?@[\\\]^_`{|}~]')
+
 
 @dataclass(frozen=True, repr=False)
 class ShownTable:
@@ -26,9 +28,7 @@ class ShownTable:
         return "\n".join(lines)
 
     def _repr_markdown_(self) -> str:
-        lines = [
-            [re.sub(r"([^\w .,()/%'-]|_)", _escaped, cell) for cell in row] for row in self.rows
-        ]
+        lines = [[_MARKUP.sub(r"\\\g<0>", cell) for cell in row] for row in self.rows]
         lines.insert(1, ["---"] * len(lines[0]))
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
@@ -65,7 +65,3 @@ def _cell(value: Any, digits: int) -> str:
     if isinstance(value, Number) or getattr(value, "is_number", False):
         return number_text(complex(value), digits)
     return "—" if value is None else " ".join(str(value).split())
-
-
-def _escaped(match: re.Match[str]) -> str:
-    return f"\\{match[0]}" if match[0].isascii() else match[0]

@@ -80,19 +80,7 @@ class Fit:
         )
 
     def _table(self) -> ShownTable:
-        rows = []
-        for name, value in self.values.items():
-            uncertainty = self.uncertainties[name]
-            if np.isinf(uncertainty):
-                rows.append({"Parameter": name, "Value": "not determined", "Uncertainty": None})
-                continue
-            # The value stops at the second figure of its uncertainty.
-            rounded = (
-                round(value, 1 - int(np.floor(np.log10(uncertainty)))) if uncertainty else value
-            )
-            text = number_text(rounded, 9 if uncertainty else 6)
-            plus_or_minus = number_text(float(f"{uncertainty:.2g}"))
-            rows.append({"Parameter": name, "Value": text, "Uncertainty": plus_or_minus})
+        rows = [_row(name, value, self.uncertainties[name]) for name, value in self.values.items()]
         starts = [{"Run": k + 1, "Start": x0} for k, x0 in enumerate(self.x0)]
         return show_table(rows or starts)
 
@@ -271,7 +259,7 @@ class _Search:
             noise = errors
 
         residuals = (self.y - y) * (_rms(self.y - y) > self.solver_error)
-        covariance, notes = self.covariance_and_notes(values, residuals, noise)
+        covariance, notes = self.uncertainty(values, residuals, noise)
         notes += fit_notes.on_residuals(self.plant.g, residuals, spread)
         k, edges = len(self.parameters), np.cumsum([len(each.run.t) for each in self.replays])[:-1]
         fitted = dict(zip(self.names[:k], values.tolist(), strict=False))
@@ -292,9 +280,7 @@ class _Search:
             self.hold,
         )
 
-    def covariance_and_notes(
-        self, values: Array, residuals: Array, noise: Array
-    ) -> tuple[Array, list[str]]:
+    def uncertainty(self, values: Array, residuals: Array, noise: Array) -> tuple[Array, list[str]]:
         """The covariance of the unknowns, and what the data leave open."""
         covariance = np.zeros((len(values), len(values)))
         if not values.size:
@@ -313,6 +299,15 @@ class _Search:
             *(fit_notes.on_undetermined([self.names[k] for k in group]) for group in groups),
             *fit_notes.on_values(self.names, values, covariance, at_bound, len(self.parameters)),
         ]
+
+
+def _row(name: str, value: float, deviation: float) -> dict[str, str | None]:
+    """A line of the table, in which the value stops at the second figure of its uncertainty."""
+    if np.isinf(deviation):
+        return {"Parameter": name, "Value": "not determined", "Uncertainty": None}
+    rounded = round(value, 1 - int(np.floor(np.log10(deviation)))) if deviation else value
+    text = number_text(rounded, 9 if deviation else 6)
+    return {"Parameter": name, "Value": text, "Uncertainty": number_text(float(f"{deviation:.2g}"))}
 
 
 def _require_finite(outputs: Array, when: str) -> Array:

@@ -135,15 +135,13 @@ def _time_of_day(line: int, match: re.Match[str], clock: str | None) -> tuple[fl
     """Seconds on the clock, and how many it counts before it starts again."""
     parts, cycle = [int(part) for part in (match["time"] or "0:0:0").split(":")], 86400
     if len(parts) == 2:
-        evident = "mm:ss" if match["fraction"] else "hh:mm" if match["a"] or match["half"] else None
-        if not (evident or clock):
+        form = "mm:ss" if match["fraction"] else "hh:mm" if match["a"] or match["half"] else clock
+        if not form:
             raise StateSpaceError(
                 f"line {line}: {match[0]} could be hours and minutes, or minutes and seconds. "
                 'Tell read_log which, with clock="hh:mm" or clock="mm:ss".'
             )
-        parts, cycle = (
-            ([0, *parts], 3600) if (evident or clock) == "mm:ss" else ([*parts, 0], cycle)
-        )
+        parts, cycle = ([0, *parts], 3600) if form == "mm:ss" else ([*parts, 0], cycle)
     if match["half"]:
         parts[0] = parts[0] % 12 + 12 * (match["half"].upper() == "PM")
     seconds = 3600 * parts[0] + 60 * parts[1] + parts[2]

@@ -69,8 +69,7 @@ def read_master(path: Path) -> Master:
     """Parse a master, and refuse one that could not be graded or might give itself away."""
     text = read_text(path, most_megabytes=20)
     try:
-        notebook = jupytext.reads(text, "md:myst")
-        return _parsed(path.stem, notebook)
+        return _parsed(path.stem, jupytext.reads(text, "md:myst"))
     except (ValueError, MystMetadataParsingError, yaml.YAMLError) as error:
         raise StateSpaceError(f"{path}: {error}") from error
 

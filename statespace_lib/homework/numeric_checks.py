@@ -35,9 +35,9 @@ Mistakes = Mapping[str, Any] | None
 TOLERANCE = 1e-3
 
 
-def fitted(name: str, value: Any, shape: tuple[int, ...]) -> Any:
+def fitted(name: str, value: Any, shape: int | tuple[int, ...]) -> Any:
     """An array in this shape. For a vector, a list, a row and a column are all the same."""
-    wanted = tuple(size for size in shape if size != 1)
+    wanted = tuple(size for size in np.ravel(shape).tolist() if size != 1)
     if value.squeeze().shape == wanted:
         return value.reshape(shape)
     needed = arrays.shape_text(np.empty(wanted)).replace("a flat list", "a list, row or column")
@@ -51,7 +51,7 @@ def array(name: str, value: Any, shape: int | tuple[int, ...]) -> Array:
         numbers = arrays.numbers(name, value)
     except StateSpaceError as error:
         raise Hint(str(error)) from None
-    return np.asarray(fitted(name, numbers, (shape,) if isinstance(shape, int) else shape))
+    return fitted(name, numbers, shape)
 
 
 def number(name: str, value: Any) -> float:
@@ -63,9 +63,7 @@ def pole_list(name: str, value: Any, count: int) -> ComplexArray:
     """The answer as complex numbers, from a list, a set or SymPy's ``eigenvals()``."""
     try:
         if isinstance(value, Mapping):
-            value = [
-                pole for pole, repeats in value.items() for _ in range(min(repeats, count + 1))
-            ]
+            value = [pole for pole, times in value.items() for _ in range(min(times, count + 1))]
         poles = np.array(list(value) if isinstance(value, set) else value, dtype=complex).ravel()
     except (TypeError, ValueError):
         raise Hint(f"{name} should be a list of numbers, such as [-1 + 2j, -1 - 2j].") from None

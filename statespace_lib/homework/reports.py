@@ -77,9 +77,8 @@ class Reports:
             if name.casefold() in taken:
                 name += f"-{hashlib.sha256(result.file.encode()).hexdigest()[:8]}"
             taken.add(name.casefold())
-            contents[self.feedback / f"{name}.html"] = _page(problem_set, result).encode(
-                errors="replace"
-            )
+            page = _page(problem_set, result)
+            contents[self.feedback / f"{name}.html"] = page.encode(errors="replace")
         for path in contents:
             self._refuse_to_replace(path)
         for path, content in contents.items():
@@ -90,11 +89,8 @@ class Reports:
         return self.memory / f"{hashlib.sha256(content).hexdigest()}.written"
 
     def _refuse_to_replace(self, path: Path) -> None:
-        if (
-            path.exists()
-            and not self._overwrite
-            and not self._fingerprint(path.read_bytes()).exists()
-        ):
+        is_at_risk = path.exists() and not self._overwrite
+        if is_at_risk and not self._fingerprint(path.read_bytes()).exists():
             raise StateSpaceError(
                 f"{path} exists, and is not as this command left it. Choose another --out, or "
                 "pass --overwrite."

@@ -46,14 +46,10 @@ def read_submission(path: Path, most_megabytes: float) -> Submission:
     if not isinstance(entries, list):
         raise StateSpaceError("The file is JSON, but not a notebook: it has no list of cells.")
 
-    cells = [_source(cell) for cell in entries if isinstance(cell, dict) and _is_code(cell)]
+    cells = [_source(e) for e in entries if isinstance(e, dict) and e.get("cell_type") == "code"]
     typed = ["".join(parts).strip() for cell in cells for parts in _ID_LINE.findall(cell)]
     ids = [found for found in typed if found not in ("", "...", "None")]
     return Submission(cells, ids[-1][:_LONGEST_ID] if ids else "")
-
-
-def _is_code(cell: dict[str, Any]) -> bool:
-    return cell.get("cell_type") == "code"
 
 
 def _source(cell: dict[str, Any]) -> str:

@@ -24,8 +24,7 @@ def formula(name: str, value: Any, shape: int | tuple[int, ...] = ()) -> Any:
         value = value.doit().as_explicit()
     if isinstance(value, sp.Poly):
         value = value.as_expr()
-    entries = np.array(value, dtype=object)
-    entries = fitted(name, entries, (shape,) if isinstance(shape, int) else shape)
+    entries = fitted(name, np.array(value, dtype=object), shape)
     try:
         checked = [expression(name, entry).doit() for entry in entries.flat]
     except StateSpaceError as error:

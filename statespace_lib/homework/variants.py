@@ -36,12 +36,7 @@ class Variant:
 
     def _table(self) -> ShownTable:
         rows = [
-            {
-                "Name": f"given.{name}",
-                "Value": getattr(self, name),
-                "Unit": unit,
-                "Meaning": meaning,
-            }
+            {"Name": f"given.{name}", "Value": vars(self)[name], "Unit": unit, "Meaning": meaning}
             for name, (*_, unit, meaning) in self._parameters.items()
         ]
         return show_table(rows, digits=10) if rows else ShownTable((("No given numbers",),))
