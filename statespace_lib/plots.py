@@ -6,7 +6,7 @@ fixes its colour and dashes: ``"true"``, ``"linear"``, ``"estimate"``, ``"refere
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, overload
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -17,6 +17,7 @@ from matplotlib.patches import Circle
 from matplotlib.rcsetup import cycler
 
 from .core import arrays
+from .core.arrays import ArrayLike
 from .core.palette import ROLES, role_named
 from .errors import StateSpaceError, counted
 from .linear.time_response import Response
@@ -60,7 +61,13 @@ def use_style() -> None:
         set_matplotlib_formats("svg")
 
 
-def axes(x_label: str, *y_labels: str, height: float | None = None) -> Any:
+@overload
+def axes(x_label: str, y_label: str, /, *, height: float | None = None) -> Axes: ...
+@overload
+def axes(
+    x_label: str, top: str, below: str, /, *others: str, height: float | None = None
+) -> list[Axes]: ...
+def axes(x_label: str, *y_labels: str, height: float | None = None) -> Axes | list[Axes]:
     """Labelled, empty axes: one, or a stack of several that share their horizontal axis.
 
     Examples
@@ -82,7 +89,13 @@ def axes(x_label: str, *y_labels: str, height: float | None = None) -> Any:
 
 
 def line(
-    ax: Axes, x: Any, y: Any, label: str = "", role: str = "true", mark: str = "line", **style: Any
+    ax: Axes,
+    x: ArrayLike,
+    y: ArrayLike,
+    label: str = "",
+    role: str = "true",
+    mark: str = "line",
+    **style: Any,
 ) -> None:
     """Draw y against x in the colour of a role, and add its label to the legend.
 
@@ -91,8 +104,8 @@ def line(
     """
     if mark not in _MARKS:
         raise StateSpaceError(f"mark must be one of {MARKS}, not {mark!r}.")
-    x = np.ravel(x)
-    y = np.full(x.shape, y, dtype=float) if np.size(y) == 1 else np.squeeze(y)
+    x, y = np.asanyarray(x).ravel(), np.asanyarray(y)
+    y = np.full(x.shape, y, dtype=float) if y.size == 1 else y.squeeze()
     if y.shape != x.shape:
         raise StateSpaceError(
             f"A line needs one y for each of its {x.size} x, but y is {arrays.shape_text(y)}. "
@@ -106,7 +119,7 @@ def line(
     _legend(ax)
 
 
-def family(ax: Axes, x: Any, curves: Mapping[str, Any], role: str = "true") -> None:
+def family(ax: Axes, x: ArrayLike, curves: Mapping[str, ArrayLike], role: str = "true") -> None:
     """Draw labelled curves of one role in order, from thin and pale to thick and dark."""
     tints = LinearSegmentedColormap.from_list(role, ["white", role_named(role).light, "black"])
     for (label, y), rank in zip(curves.items(), np.linspace(0, 1, len(curves)), strict=True):
@@ -129,14 +142,14 @@ def response(run: Response, y_labels: str | Sequence[str], time_unit: str = "s")
             f"The run has {counted(run.y.shape[1], 'output')}, but {counted(len(labels), 'label')}."
         )
     made = axes(f"Time ({time_unit})", *labels)
-    for ax, output in zip(np.atleast_1d(made), run.y.T, strict=True):
+    for ax, output in zip(made if isinstance(made, list) else [made], run.y.T, strict=True):
         line(ax, run.t, output)
     return made
 
 
 def phase_portrait(runs: Sequence[Response], x_label: str, y_label: str) -> Axes:
     """Plot the second state of each run against the first, with a dot at the start and an arrow."""
-    ax: Axes = axes(x_label, y_label, height=3.6)
+    ax = axes(x_label, y_label, height=3.6)
     ax.margins(0.06)
     colour = ROLES["true"].light
     for run in runs:
@@ -153,7 +166,7 @@ def phase_portrait(runs: Sequence[Response], x_label: str, y_label: str) -> Axes
 
 
 def pole_map(
-    poles: Mapping[str, Any],
+    poles: Mapping[str, ArrayLike],
     *,
     roles: Sequence[str] | None = None,
     discrete: bool = False,
@@ -168,7 +181,7 @@ def pole_map(
     >>> ax.get_xlabel()
     'Real part (1/s)'
     """
-    target: Axes = ax or axes("", "", height=3.4)
+    target = ax or axes("", "", height=3.4)
     target.set_xlabel("Real part" if discrete else f"Real part (1/{time_unit})")
     target.set_ylabel("Imaginary part" if discrete else f"Imaginary part (rad/{time_unit})")
     roles = roles or ["true", "alternative", "estimate", "input", "measured"]

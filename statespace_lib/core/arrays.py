@@ -1,8 +1,10 @@
 """Turn what people type into checked float arrays, or say what is wrong with it."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
+import numpy.typing as npt
 from numpy.typing import NDArray
 
 from ..errors import StateSpaceError, counted, listed
@@ -10,6 +12,7 @@ from .memory import require_room
 
 __all__ = [
     "Array",
+    "ArrayLike",
     "ComplexArray",
     "input_matrix",
     "matrix",
@@ -27,6 +30,8 @@ __all__ = [
 
 Array = NDArray[np.float64]
 ComplexArray = NDArray[np.complex128]
+#: NumPy's own type refuses SymPy's numbers, None for a gap and, in mypy, [[0, 1], [2.5, 3]].
+ArrayLike: TypeAlias = npt.ArrayLike | SupportsFloat | Sequence[object]
 
 
 def shape_text(array: NDArray[Any]) -> str:

@@ -115,7 +115,7 @@ def _name_latex(name: str) -> str:
     return typeset if is_symbol else text_latex(name)
 
 
-def show(*, digits: int = DIGITS, **values: Any) -> Shown:
+def show(*, digits: int = DIGITS, **values: object) -> Shown:
     """Display named numbers, arrays and SymPy expressions as typeset equations.
 
     Parameters

@@ -33,7 +33,7 @@ class ShownTable:
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def show_table(rows: Sequence[Mapping[str, Any]], digits: int = 4) -> ShownTable:
+def show_table(rows: Sequence[Mapping[str, object]], digits: int = 4) -> ShownTable:
     """Display a list of dictionaries as a table, with their keys as headings.
 
     Parameters

@@ -1,13 +1,12 @@
 """A finished design as a computer runs it: one call per sample, from readings to commands."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core import arrays
-from ..core.arrays import Array
+from ..core.arrays import Array, ArrayLike
 from ..errors import StateSpaceError, counted
 from ..linear.model import StateSpace, checked_model
 from ..linear.stability import stability
@@ -67,14 +66,14 @@ class SampledController:
     def __init__(
         self,
         sys: StateSpace,
-        K: Any,
-        L: Any = None,
+        K: ArrayLike,
+        L: ArrayLike | None = None,
         *,
-        N: Any = None,
-        tracked: Sequence[int] | None = None,
-        limits: Any = None,
-        u_eq: Any = None,
-        y_eq: Any = None,
+        N: ArrayLike | None = None,
+        tracked: ArrayLike | None = None,
+        limits: ArrayLike | None = None,
+        u_eq: ArrayLike | None = None,
+        y_eq: ArrayLike | None = None,
         anti_windup: float = 0.1,
     ) -> None:
         self.sys = sys = checked_model(sys)
@@ -110,7 +109,7 @@ class SampledController:
         """Forget the past: the estimate returns to the operating point, the integrator to zero."""
         self.x_hat, self.x_I = np.zeros(self.sys.n_states), np.zeros(len(self.tracked))
 
-    def step(self, y: Any, r: Any = None) -> Array:
+    def step(self, y: ArrayLike, r: ArrayLike | None = None) -> Array:
         """The commands for these readings. `r` defaults to the operating point."""
         sys = self.sys
         y = arrays.vector("y", y, sys.n_outputs, "output", allow_nan=True) - self.y_eq

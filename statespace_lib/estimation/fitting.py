@@ -1,11 +1,12 @@
 """Estimate a plant's parameters from measurements, by least squares on its simulated outputs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+import sympy as sp
 from scipy.optimize import least_squares
 
 from ..core import arrays
@@ -13,7 +14,8 @@ from ..core.arrays import Array
 from ..core.display import number_text
 from ..core.tables import ShownTable, show_table
 from ..errors import StateSpaceError, counted, listed
-from ..modelling.expressions import keyed, name_of, names
+from ..linear.time_response import Response
+from ..modelling.expressions import Limits, keyed, name_of, names
 from ..modelling.plant import Plant
 from . import fit_notes
 from .fit_simulation import Replay, checked_run
@@ -24,6 +26,7 @@ __all__ = ["Fit", "fit"]
 # Relative to the readings, a smaller error than this is the solver's own.
 _SOLVER_ERROR = 1e-7
 _MOST_TRIALS = 200
+_Runs = Mapping[str, Any] | Response | Sequence[Mapping[str, Any] | Response]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,7 +70,7 @@ class Fit:
     _bounds: Mapping[Any, Any] = field(default_factory=dict)
     _hold: bool = True
 
-    def validate(self, runs: Any) -> "Fit":
+    def validate(self, runs: _Runs) -> "Fit":
         """The same parameters, tried on other runs, which are given as for `fit`.
 
         The result has the outputs, residuals and RMS errors of those runs. Nothing is fitted
@@ -97,7 +100,14 @@ class Fit:
         return f"{self._table()._repr_markdown_()}\n\n> {remarks}"
 
 
-def fit(plant: Plant, runs: Any, parameters: Any, *, bounds: Any = None, hold: bool = True) -> Fit:
+def fit(
+    plant: Plant,
+    runs: _Runs,
+    parameters: Iterable[sp.Symbol | str] | sp.Symbol,
+    *,
+    bounds: Limits | None = None,
+    hold: bool = True,
+) -> Fit:
     """Find the parameters for which a plant's simulated outputs come closest to the readings.
 
     The search goes downhill from a first guess, so that should be of about the right size.

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..core import arrays
-from ..core.arrays import Array, ComplexArray
+from ..core.arrays import Array, ArrayLike, ComplexArray
 from ..errors import StateSpaceError, counted, listed
 from ..linear.stability import stability
 from .judging import Hint, require
@@ -45,7 +45,7 @@ def fitted(name: str, value: Any, shape: int | tuple[int, ...]) -> Any:
     raise Hint(f"{name} should be {needed}, but it is {arrays.shape_text(value)}.{transposed}")
 
 
-def array(name: str, value: Any, shape: int | tuple[int, ...]) -> Array:
+def array(name: str, value: object, shape: int | tuple[int, ...]) -> Array:
     """The answer as real numbers in this shape, from a list, an array or a SymPy matrix."""
     try:
         numbers = arrays.numbers(name, value)
@@ -54,12 +54,12 @@ def array(name: str, value: Any, shape: int | tuple[int, ...]) -> Array:
     return fitted(name, numbers, shape)
 
 
-def number(name: str, value: Any) -> float:
+def number(name: str, value: object) -> float:
     """The answer as one real number."""
     return float(array(name, value, ()))
 
 
-def pole_list(name: str, value: Any, count: int) -> ComplexArray:
+def pole_list(name: str, value: object, count: int) -> ComplexArray:
     """The answer as complex numbers, from a list, a set or SymPy's ``eigenvals()``."""
     try:
         if isinstance(value, Mapping):
@@ -72,7 +72,7 @@ def pole_list(name: str, value: Any, count: int) -> ComplexArray:
     return poles
 
 
-def word(name: str, value: Any, options: Sequence[str]) -> str:
+def word(name: str, value: object, options: Sequence[str]) -> str:
     """The answer as one of these options, whatever its case and spacing."""
     spelled = {option.casefold(): option for option in options}
     typed = " ".join(value.split()).rstrip(".").casefold() if isinstance(value, str) else None
@@ -80,7 +80,9 @@ def word(name: str, value: Any, options: Sequence[str]) -> str:
     return spelled[str(typed)]
 
 
-def feedback_gain(name: str, K: Any, A: Any, B: Any, *, discrete: bool = False) -> Array:
+def feedback_gain(
+    name: str, K: object, A: ArrayLike, B: ArrayLike, *, discrete: bool = False
+) -> Array:
     """The answer as a gain, provided that it makes A − BK stable."""
     A = arrays.square_matrix("A", A)
     B = arrays.input_matrix("B", B, len(A))
@@ -89,7 +91,9 @@ def feedback_gain(name: str, K: Any, A: Any, B: Any, *, discrete: bool = False) 
     return gain
 
 
-def estimator_gain(name: str, L: Any, A: Any, C: Any, *, discrete: bool = False) -> Array:
+def estimator_gain(
+    name: str, L: object, A: ArrayLike, C: ArrayLike, *, discrete: bool = False
+) -> Array:
     """The answer as an observer gain, provided that it makes A − LC stable.
 
     For the gain of a discrete filter's correction, pass ``C @ A`` as C.
@@ -102,7 +106,12 @@ def estimator_gain(name: str, L: Any, A: Any, C: Any, *, discrete: bool = False)
 
 
 def expect_close(
-    name: str, value: Any, expected: Any, mistakes: Mistakes = None, *, tolerance: float = TOLERANCE
+    name: str,
+    value: object,
+    expected: ArrayLike,
+    mistakes: Mistakes = None,
+    *,
+    tolerance: float = TOLERANCE,
 ) -> None:
     """Every entry must be within a relative `tolerance`. Sign and transpose get their own hints.
 
@@ -128,7 +137,12 @@ def expect_close(
 
 
 def expect_poles(
-    name: str, value: Any, expected: Any, mistakes: Mistakes = None, *, tolerance: float = TOLERANCE
+    name: str,
+    value: object,
+    expected: ArrayLike,
+    mistakes: Mistakes = None,
+    *,
+    tolerance: float = TOLERANCE,
 ) -> None:
     """The same poles in any order, each within a relative `tolerance`."""
     wanted = np.ravel(np.asarray(expected, dtype=complex))
@@ -144,7 +158,7 @@ def expect_poles(
 
 
 def expect_word(
-    name: str, value: Any, expected: str, options: Sequence[str], mistakes: Mistakes = None
+    name: str, value: object, expected: str, options: Sequence[str], mistakes: Mistakes = None
 ) -> None:
     """The right one of these options."""
     answer = word(name, value, options)
@@ -153,7 +167,11 @@ def expect_word(
 
 
 def expect_within(
-    quantity: str, value: float | None, low: float | None, high: float | None, unit: str = ""
+    quantity: str,
+    value: float | np.floating[Any] | None,
+    low: float | None,
+    high: float | None,
+    unit: str = "",
 ) -> None:
     """A figure of the student's own design must meet a specification that the question states."""
     if value is None or not np.isfinite(value):

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from ..errors import StateSpaceError
-from ..modelling.expressions import expression, name_of, names, variables_in
+from ..modelling.expressions import Expressions, expression, name_of, names, variables_in
 from .judging import Hint
-from .numeric_checks import TOLERANCE, diagnose, fitted
+from .numeric_checks import TOLERANCE, Mistakes, diagnose, fitted
 
 __all__ = ["expect_equivalent", "formula"]
 
@@ -18,7 +19,7 @@ _POINTS = 6
 _USUAL_RANGE = (0.3, 3.0)
 
 
-def formula(name: str, value: Any, shape: int | tuple[int, ...] = ()) -> Any:
+def formula(name: str, value: object, shape: int | tuple[int, ...] = ()) -> NDArray[Any]:
     """The answer as an array of SymPy expressions in this shape."""
     if isinstance(value, sp.MatrixExpr):
         value = value.doit().as_explicit()
@@ -34,9 +35,9 @@ def formula(name: str, value: Any, shape: int | tuple[int, ...] = ()) -> Any:
 
 def expect_equivalent(
     name: str,
-    value: Any,
-    expected: Any,
-    mistakes: Mapping[str, Any] | None = None,
+    value: object,
+    expected: Expressions,
+    mistakes: Mistakes = None,
     *,
     ranges: Mapping[Any, tuple[float, float]] | None = None,
 ) -> None:

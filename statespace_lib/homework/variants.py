@@ -48,7 +48,7 @@ class Variant:
         return self._table()._repr_markdown_()
 
 
-def variant(student_id: Any, salt: str, parameters: Parameters) -> Variant:
+def variant(student_id: object, salt: str, parameters: Parameters) -> Variant:
     """The numbers for a student. With an empty id, each is the middle of its range.
 
     Examples

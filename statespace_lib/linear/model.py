@@ -1,15 +1,19 @@
 """The linear model: four matrices and, in discrete time, a sample period."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core import arrays
-from ..core.arrays import Array, ComplexArray
+from ..core.arrays import Array, ArrayLike, ComplexArray
 from ..core.display import Shown
 from ..core.poles import sorted_poles
 from ..errors import StateSpaceError
+
+if TYPE_CHECKING:
+    import sympy as sp
+    from scipy import signal
 
 __all__ = ["StateSpace", "checked_model"]
 
@@ -42,7 +46,14 @@ class StateSpace:
     D: Array
     dt: float | None
 
-    def __init__(self, A: Any, B: Any, C: Any = None, D: Any = None, dt: Any = None) -> None:
+    def __init__(
+        self,
+        A: ArrayLike,
+        B: ArrayLike,
+        C: ArrayLike | None = None,
+        D: ArrayLike | None = None,
+        dt: float | None = None,
+    ) -> None:
         A = arrays.square_matrix("A", A)
         B = arrays.input_matrix("B", B, len(A))
         C = np.eye(len(A)) if C is None else arrays.output_matrix("C", C, len(A))
@@ -74,7 +85,7 @@ class StateSpace:
         """The eigenvalues of A, sorted by real part."""
         return sorted_poles(np.linalg.eigvals(self.A))
 
-    def transformed(self, T: Any) -> "StateSpace":
+    def transformed(self, T: ArrayLike) -> "StateSpace":
         """The same system in new coordinates, x_new = T x.
 
         Examples
@@ -92,7 +103,7 @@ class StateSpace:
         inverse = np.linalg.inv(T)
         return StateSpace(T @ self.A @ inverse, T @ self.B, self.C @ inverse, self.D, self.dt)
 
-    def transfer_function(self) -> Any:
+    def transfer_function(self) -> "sp.Matrix":
         """C (sI − A)⁻¹ B + D as a SymPy matrix in ``s`` (in ``z`` for a discrete model).
 
         Entries are read to 12 significant figures, and common factors are cancelled.
@@ -107,7 +118,9 @@ class StateSpace:
         return transfer_matrix(self.A, self.B, self.C, self.D, "s" if self.dt is None else "z")
 
     @classmethod
-    def from_transfer_function(cls, num: Any, den: Any, dt: Any = None) -> "StateSpace":
+    def from_transfer_function(
+        cls, num: ArrayLike, den: ArrayLike, dt: float | None = None
+    ) -> "StateSpace":
         """A model of num(s)/den(s), from coefficients in descending powers.
 
         Each state is the derivative of the one before it, and the input drives the last.
@@ -131,7 +144,7 @@ class StateSpace:
         A[-1] -= den[:0:-1]
         return cls(A, np.eye(n)[-1], (num - num[0] * den)[:0:-1], num[0], dt)
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> "signal.StateSpace":
         """The model as a ``scipy.signal.StateSpace``."""
         from scipy import signal
 

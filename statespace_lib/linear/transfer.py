@@ -9,7 +9,7 @@ from ..core.arrays import Array
 __all__ = ["transfer_matrix"]
 
 
-def transfer_matrix(A: Array, B: Array, C: Array, D: Array, variable: str) -> Any:
+def transfer_matrix(A: Array, B: Array, C: Array, D: Array, variable: str) -> sp.Matrix:
     """C (sI − A)⁻¹ B + D, each entry in lowest terms over a monic denominator."""
     s = sp.Symbol(variable)
     a, b, c, d = (

@@ -12,6 +12,9 @@ from ..core import arrays
 from ..core.display import Shown
 from ..errors import StateSpaceError
 from .expressions import (
+    Expressions,
+    Values,
+    Variables,
     assignments,
     expressions,
     name_of,
@@ -46,18 +49,18 @@ class Equilibria:
         The outcome in words.
     """
 
-    points: tuple[dict[Any, Any], ...]
-    conditions: tuple[Any, ...]
+    points: tuple[dict[sp.Expr, sp.Expr], ...]
+    conditions: tuple[sp.Basic, ...]
     kind: str
     summary: str
 
     def __len__(self) -> int:
         return len(self.points)
 
-    def __iter__(self) -> Iterator[dict[Any, Any]]:
+    def __iter__(self) -> Iterator[dict[sp.Expr, sp.Expr]]:
         return iter(self.points)
 
-    def __getitem__(self, index: int) -> dict[Any, Any]:
+    def __getitem__(self, index: int) -> dict[sp.Expr, sp.Expr]:
         if not self.points:
             raise StateSpaceError(self.summary)
         return self.points[index]
@@ -71,7 +74,9 @@ class Equilibria:
         return "\n".join(lines)
 
 
-def equilibria(f: Any, x: Any, given: Any = None, *, near: Any = None) -> Equilibria:
+def equilibria(
+    f: Expressions, x: Variables, given: Values | None = None, *, near: Values | None = None
+) -> Equilibria:
     """Solve f = 0 for the unknowns `x`, in real numbers.
 
     Parameters
@@ -113,7 +118,7 @@ def equilibria(f: Any, x: Any, given: Any = None, *, near: Any = None) -> Equili
     else:
         solutions = [(_solve_numerically(equations, unknowns, near), sp.true)]
 
-    reported = {key: known.get(key, key) for key in [*map(real.get, wanted), *known]}
+    reported = {key: known.get(key, key) for key in [*(real[each] for each in wanted), *known]}
     points = tuple(
         {original[key]: value.xreplace(root).xreplace(original) for key, value in reported.items()}
         for root, _ in solutions

@@ -1,8 +1,8 @@
 """Read SymPy input in the forms that people write it, and check it."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -14,6 +14,10 @@ from ..errors import StateSpaceError, counted, listed
 __all__ = [
     "TIME",
     "Expression",
+    "Expressions",
+    "Limits",
+    "Values",
+    "Variables",
     "agree",
     "assignments",
     "exact",
@@ -32,8 +36,16 @@ __all__ = [
 ]
 
 TIME = sp.Symbol("t")
-#: A formula, or a plain number in its place.
-Expression: TypeAlias = sp.Basic | float
+#: A formula, or a plain number in its place. The product K @ x is a matrix with one entry.
+Expression: TypeAlias = sp.Basic | sp.MatrixBase | SupportsFloat
+#: A list or a column of formulas, or one alone.
+Expressions: TypeAlias = Expression | Sequence[Expression | Sequence[Expression]]
+#: A list or a column of symbols or of functions of time, or one alone.
+Variables: TypeAlias = sp.Expr | sp.MatrixBase | Sequence[sp.Expr]
+#: Formulas by symbol or by name. A narrower key would refuse a dictionary of only one kind.
+Values: TypeAlias = Mapping[Any, Expression]
+#: (low, high) by symbol or by name, where None is no limit.
+Limits: TypeAlias = Mapping[Any, tuple[Expression | None, Expression | None]]
 
 
 def name_of(variable: Any) -> str:

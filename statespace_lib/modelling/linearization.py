@@ -13,6 +13,9 @@ from ..errors import StateSpaceError, listed
 from ..linear.model import StateSpace
 from .derivatives import gradient, sample_values
 from .expressions import (
+    Expressions,
+    Values,
+    Variables,
     agree,
     assignments,
     exact,
@@ -58,14 +61,14 @@ class Linearization:
         f at the point, which is zero at an exact equilibrium.
     """
 
-    A: Any
-    B: Any
-    C: Any
-    D: Any
-    residual: Any
+    A: sp.Matrix
+    B: sp.Matrix
+    C: sp.Matrix
+    D: sp.Matrix
+    residual: sp.Matrix
     _problem: _Problem = field(repr=False)
 
-    def numeric(self, values: Any = None) -> StateSpace:
+    def numeric(self, values: Values | None = None) -> StateSpace:
         """The `StateSpace` model for these parameter values, keyed by symbol or by name.
 
         The point is checked again, now that it is made of numbers.
@@ -101,7 +104,13 @@ class Linearization:
 
 
 def linearize(
-    f: Any, x: Any, u: Any, at: Any, g: Any = None, *, require_equilibrium: bool = True
+    f: Expressions,
+    x: Variables,
+    u: Variables | None,
+    at: Values,
+    g: Expressions | None = None,
+    *,
+    require_equilibrium: bool = True,
 ) -> Linearization:
     """Linearize x' = f(x, u), y = g(x, u) at an equilibrium.
 

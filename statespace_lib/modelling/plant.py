@@ -13,6 +13,9 @@ from ..errors import StateSpaceError
 from ..linear.model import StateSpace
 from .expressions import (
     TIME,
+    Expression,
+    Limits,
+    Values,
     expression,
     expressions,
     keyed,
@@ -45,7 +48,7 @@ class Stop:
     'The ball hit the magnet at 0.0812 s.'
     """
 
-    when: Any
+    when: sp.Basic
     message: str
 
     def __post_init__(self) -> None:
@@ -55,7 +58,7 @@ class Stop:
             )
 
     @property
-    def margin(self) -> Any:
+    def margin(self) -> sp.Expr:
         """An expression that is positive until the event happens."""
         return self.when.lts - self.when.gts
 
@@ -100,13 +103,13 @@ class Plant:
     """
 
     name: str
-    rates: Mapping[Any, Any]
-    inputs: Sequence[Any] = ()
+    rates: Mapping[Any, Any]  # Numbers may go in, and only formulas come out.
+    inputs: Sequence[sp.Expr] = ()
     _: KW_ONLY
-    outputs: Sequence[Any] | None = None
-    parameters: Mapping[Any, Any] = field(default_factory=dict)
+    outputs: Sequence[Expression] | None = None
+    parameters: Mapping[Any, float] = field(default_factory=dict)
     operating_point: Mapping[Any, Any] = field(default_factory=dict)
-    limits: Mapping[Any, tuple[Any, Any]] = field(default_factory=dict)
+    limits: Limits = field(default_factory=dict)
     stops: Sequence[Stop] = ()
     labels: Mapping[Any, tuple[str, str]] = field(default_factory=dict)
     time_unit: str = "s"
@@ -148,22 +151,22 @@ class Plant:
         )
 
     @property
-    def x(self) -> Any:
+    def x(self) -> sp.Matrix:
         """The states, as a column."""
         return sp.Matrix(list(self.rates))
 
     @property
-    def u(self) -> Any:
+    def u(self) -> sp.Matrix:
         """The inputs, as a column."""
         return sp.Matrix(len(self.inputs), 1, list(self.inputs))
 
     @property
-    def f(self) -> Any:
+    def f(self) -> sp.Matrix:
         """The rates of change of the states, as a column."""
         return sp.Matrix(list(self.rates.values()))
 
     @property
-    def g(self) -> Any:
+    def g(self) -> sp.Matrix:
         """The outputs, as a column."""
         return sp.Matrix(self.outputs)
 
@@ -189,30 +192,30 @@ class Plant:
         found = tuple(keyed(self.name, wanted, [*self.rates, *self.inputs, *self.parameters]))
         return found[0] if len(found) == 1 else found
 
-    def linearize(self, at: Any = None) -> Linearization:
+    def linearize(self, at: Values | None = None) -> Linearization:
         """The Jacobians at the operating point, or where `at` moves it, still in symbols."""
         point = self.with_operating_point(at or {}).operating_point
         return linearize(self.f, self.x, self.u, point, self.g)
 
-    def linear_model(self, at: Any = None) -> StateSpace:
+    def linear_model(self, at: Values | None = None) -> StateSpace:
         """The same as `linearize`, with the parameters' values put in."""
         return self.linearize(at).numeric(self.parameters)
 
-    def with_parameters(self, values: Mapping[Any, Any]) -> "Plant":
+    def with_parameters(self, values: Values) -> "Plant":
         """A copy with some parameters changed. They are keyed by symbol or by name."""
         changes = keyed("parameters", values, list(self.parameters))
         return replace(self, parameters={**self.parameters, **changes})
 
-    def with_operating_point(self, values: Mapping[Any, Any]) -> "Plant":
+    def with_operating_point(self, values: Values) -> "Plant":
         """A copy with some operating values changed. Those given as expressions follow."""
         changes = keyed("The operating point", values, list(self.operating_point))
         return replace(self, operating_point={**self.operating_point, **changes})
 
-    def with_limits(self, limits: Mapping[Any, tuple[Any, Any]]) -> "Plant":
+    def with_limits(self, limits: Limits) -> "Plant":
         """A copy with these input limits in place of its own; ``{}`` removes them."""
         return replace(self, limits=limits)
 
-    def with_states(self, rates: Mapping[Any, Any]) -> "Plant":
+    def with_states(self, rates: Values) -> "Plant":
         """A copy with further states, such as a controller's integrator, which start at zero.
 
         In their rates, an input stands for the value that is applied, after its limits.

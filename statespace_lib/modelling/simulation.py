@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from ..core import arrays
-from ..core.arrays import Array
+from ..core.arrays import Array, ArrayLike
 from ..core.memory import require_room
 from ..errors import StateSpaceError, counted
 from ..linear.time_response import Response
@@ -16,6 +16,7 @@ from ..numerics.ode import Path, advance
 from .compiling import float_function
 from .expressions import (
     TIME,
+    Values,
     expression,
     expressions,
     keyed,
@@ -31,7 +32,14 @@ __all__ = ["checked_plant", "compiled", "simulate"]
 InputLaw = Callable[[float, list[float]], list[float]]
 
 
-def simulate(plant: Plant, u: Any, t: Any, x0: Any = None, *, hold: bool = False) -> Response:
+def simulate(
+    plant: Plant,
+    u: Values | Callable[[float, Array], ArrayLike] | ArrayLike | None,
+    t: ArrayLike,
+    x0: ArrayLike | Values | None = None,
+    *,
+    hold: bool = False,
+) -> Response:
     """Simulate the nonlinear equations of a plant, in open or closed loop.
 
     All values are physical ones, not deviations. Inputs are kept within the plant's limits, and
