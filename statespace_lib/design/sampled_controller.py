@@ -55,6 +55,15 @@ class SampledController:
     x_I : ndarray
         The state of the integrator.
 
+    Notes
+    -----
+    The reading corrects the estimate before the command is worked out, so the estimation error
+    follows (I − LC)A, not A − LC. A design is refused unless both that and A − BK are stable.
+
+    References
+    ----------
+    Franklin, Powell and Workman, *Digital Control of Dynamic Systems*, 3rd ed., 1998.
+
     Examples
     --------
     >>> lag = ss.c2d(ss.StateSpace(-1, 1), dt=0.1)

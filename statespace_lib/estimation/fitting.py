@@ -137,6 +137,20 @@ def fit(
         Keep each input value until the next time, as the computer that wrote the log did. Pass
         False to join the values by straight lines, as `simulate` does.
 
+    See Also
+    --------
+    Fit.validate : Try the result on runs that it was not fitted to.
+
+    Notes
+    -----
+    This is the output-error method: each trial simulates whole runs from their starts, and SciPy's
+    ``least_squares`` reduces the squared differences from the readings. The uncertainties come
+    from the slopes of the outputs at the best fit, and widen when the residuals are correlated.
+
+    References
+    ----------
+    Ljung, *System Identification*, 2nd ed., 1999.
+
     Examples
     --------
     >>> run = {"t": [0, 0.5, 1, 2, 3, 5], "u": {"w": 81, "q_in": 20}, "x0": [20]}

@@ -34,6 +34,11 @@ class StateSpace:
     dt : float, optional
         With a sample period, the first equation is x[k+1] = Ax[k] + Bu[k].
 
+    See Also
+    --------
+    linearize : Get the matrices from nonlinear equations.
+    c2d : Sample a continuous model.
+
     Examples
     --------
     >>> ss.StateSpace([[0, 1], [-2, -3]], [0, 1], [1, 0])

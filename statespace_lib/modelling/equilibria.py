@@ -91,6 +91,12 @@ def equilibria(
         A guess for every unknown. The one equilibrium found from there, numerically, is
         returned. Use this when the equations have no solution in closed form.
 
+    Notes
+    -----
+    Switches such as ``Abs`` are split into cases, and angles are solved for on the unit circle.
+    The rest goes to SymPy's ``solve``, which can miss roots of an equation that is not a
+    polynomial. With `near`, SciPy's ``least_squares`` drives f to zero.
+
     Examples
     --------
     >>> theta, omega, tau = sp.symbols("theta omega tau")

@@ -135,6 +135,20 @@ def linearize(
         If the point is no equilibrium, or an equation has no derivative there. What depends on
         a parameter's value is checked when `Linearization.numeric` supplies it.
 
+    See Also
+    --------
+    equilibria : Find a point to linearize at.
+
+    Notes
+    -----
+    A = ∂f/∂x, B = ∂f/∂u, C = ∂g/∂x and D = ∂g/∂u are taken by SymPy, with floats read as exact
+    fractions so that terms cancel. At a switch such as ``Abs``, the point is approached from
+    several directions, and all must give the same slopes.
+
+    References
+    ----------
+    Åström and Murray, *Feedback Systems*, 2nd ed., 2021.
+
     Examples
     --------
     >>> theta, omega, tau, a = sp.symbols("theta omega tau a")

@@ -93,6 +93,11 @@ class Plant:
     time_unit : str
         For axes and messages. Nothing is converted.
 
+    See Also
+    --------
+    simulate : Run the equations, with their limits and stops.
+    fit : Estimate the parameters from measurements.
+
     Examples
     --------
     >>> v, F, m = sp.symbols("v F m")

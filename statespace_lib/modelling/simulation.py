@@ -61,6 +61,15 @@ def simulate(
         Take the input once at each time, in order, and keep it until the next. This is how a
         sampled controller acts, so a function may then have a memory, or add noise.
 
+    See Also
+    --------
+    lsim : The same for a linear model, in deviations.
+
+    Notes
+    -----
+    The solver is SciPy's LSODA, which changes method when the equations become stiff, with a
+    relative tolerance of 1e-10. A stop is located within the step in which it happens.
+
     Examples
     --------
     >>> run = ss.simulate(ss.plants.heater, {"w": 81}, [0, 1, 20], x0=[20])
