@@ -75,9 +75,8 @@ def header(controller: _Design, name: str) -> str:
         "/* The reading that follows each reference */\n"
         f"static const int {name}_tracked[{len(controller.tracked)}] = {{{tracked}}};"
     )
-    parts = _WITH_INTEGRATOR if controller.has_integrator else _WITHOUT_INTEGRATOR
     return _filled(
-        Template(_template("controller.h")).safe_substitute(parts),
+        "controller.h",
         name,
         period=_literal("dt", sys.dt),
         states=sys.n_states,
@@ -85,13 +84,14 @@ def header(controller: _Design, name: str) -> str:
         references=len(controller.tracked),
         commands=sys.n_inputs,
         tables="\n\n".join(sections),
+        **(_WITH_INTEGRATOR if controller.has_integrator else _WITHOUT_INTEGRATOR),
     )
 
 
 def sketch(controller: _Design, name: str) -> str:
     """The text of NAME.ino."""
     rest = _row("y_eq", controller.y_eq[controller.tracked])
-    return _filled(_template("sketch.ino"), _identifier(name), rest=rest)
+    return _filled("sketch.ino", _identifier(name), rest=rest)
 
 
 def save(controller: _Design, folder: Path, name: str, overwrite: bool) -> Path:
@@ -130,12 +130,10 @@ def _identifier(name: str) -> str:
     return identifier
 
 
-def _template(name: str) -> str:
-    return (_TEMPLATES / f"{name}.in").read_text(encoding="ascii")
-
-
-def _filled(template: str, name: str, **fields: Any) -> str:
-    return Template(template).substitute(name=name, NAME=name.upper(), **fields)
+def _filled(file: str, name: str, **fields: Any) -> str:
+    text = (_TEMPLATES / f"{file}.in").read_text(encoding="ascii")
+    # The name goes in last, because the fields use it too.
+    return Template(Template(text).safe_substitute(fields)).substitute(name=name, NAME=name.upper())
 
 
 def _table(name: str, values: Array) -> str:

@@ -59,7 +59,8 @@ def cases(equations: list[Any]) -> list[tuple[list[Any], Any]]:
 
 def _pieces(equation: Any) -> list[tuple[Any, Any]]:
     """Each formula, and where it is in force: its own condition holds, and no earlier one does."""
-    folded = sp.piecewise_fold(equation.replace(_is_rewritable, _as_piecewise))
+    rewritten = equation.replace(lambda node: isinstance(node, _SWITCHES), _as_piecewise)
+    folded = sp.piecewise_fold(rewritten)
     pieces = folded.args if isinstance(folded, sp.Piecewise) else [(folded, sp.true)]
     unmet = [sp.Not(condition) for _, condition in pieces]
     return [(formula, sp.And(when, *unmet[:k])) for k, (formula, when) in enumerate(pieces)]
@@ -71,10 +72,6 @@ def _decided(condition: Any, probe: Callable[[Any], Any]) -> Any:
     if not condition.args or isinstance(condition, sp.Symbol):
         return condition
     return condition.func(*(_decided(part, probe) for part in condition.args))
-
-
-def _is_rewritable(node: Any) -> bool:
-    return isinstance(node, _SWITCHES) and not isinstance(node, sp.Piecewise)
 
 
 def _as_piecewise(node: Any) -> Any:
