@@ -1,7 +1,7 @@
-// Drags each slider of a lab from end to end. Returns the milliseconds that each move took, from
-// its input event until the browser had styled, laid out and painted the frame.
+// Moves a slider to each of these shares of its range. Returns the milliseconds that each move took,
+// from its input event until the browser had styled, laid out and painted the frame.
 
-async (root, moves) => {
+async (slider, shares) => {
   const nextFrame = () => new Promise(requestAnimationFrame);
   // A message posted during a frame arrives once that frame has been painted.
   const painted = () =>
@@ -12,17 +12,14 @@ async (root, moves) => {
     });
 
   const times = [];
-  for (const slider of root.querySelectorAll("input[type=range]")) {
-    root.lab.reset();
-    const [low, high] = [Number(slider.min), Number(slider.max)];
-    for (let move = 0; move < moves; move++) {
-      await nextFrame();
-      const start = performance.now();
-      slider.value = low + ((high - low) * move) / (moves - 1);
-      slider.dispatchEvent(new Event("input", { bubbles: true }));
-      await painted();
-      times.push(performance.now() - start);
-    }
+  const [low, high] = [Number(slider.min), Number(slider.max)];
+  for (const share of shares) {
+    await nextFrame();
+    const start = performance.now();
+    slider.value = low + (high - low) * share;
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+    await painted();
+    times.push(performance.now() - start);
   }
   return times;
 };
