@@ -194,6 +194,14 @@ def test_a_playing_lab_rests_while_it_is_off_screen(show):
     assert state(element, "time") == pytest.approx(1, abs=0.1)
 
 
+def far_down_a_page(lab, folder):
+    fragment = lab._repr_mimebundle_()[0]["text/html"]
+    path = folder / "long.html"
+    text = lab_page.document("Long", f'<div style="height: 3000px"></div>{fragment}')
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
 @pytest.mark.parametrize(
     "approach",
     [
@@ -204,15 +212,45 @@ def test_a_playing_lab_rests_while_it_is_off_screen(show):
     ids=["scrolling near", "the Tab key", "a script"],
 )
 def test_a_lab_far_down_the_page_waits_to_be_approached(visit, tmp_path, approach):
-    fragment = lab_of()._repr_mimebundle_()[0]["text/html"]
-    path = tmp_path / "long.html"
-    text = lab_page.document("Long", f'<div style="height: 3000px"></div>{fragment}')
-    path.write_text(text, encoding="utf-8")
-    element = visit(path).locator(".ss-lab")
+    element = visit(far_down_a_page(lab_of(), tmp_path)).locator(".ss-lab")
     scroll_until_seen(element, 0)
     assert element.locator(".ss-live").count() == 0
     approach(element)
     expect(element.locator(".ss-live")).to_have_count(1)
+
+
+def warming_up(visit, tmp_path):
+    """A lab that has just started, on a paused clock, and keeps a record of all that it does."""
+    sliders = [A_SLIDER, ss.Choice(b, "Goal", {"Low": 1, "High": 2})]
+    path = far_down_a_page(lab_of(rates={x: a * (b - x)}, sliders=sliders), tmp_path)
+    element = with_paused_clock(visit(path).locator(".ss-lab"))
+    element.evaluate(
+        """({ lab }) => {
+            Object.assign(window, { runs: [], changes: [] });
+            const run = lab.simulator.run.bind(lab.simulator);
+            lab.simulator.run = (values) => (runs.push([values.a, values.b]), run(values));
+            lab.listeners.push(() => changes.push(lab.values));
+        }"""
+    )
+    return element
+
+
+def test_a_lab_warms_up_unseen_and_then_rests(visit, tmp_path):
+    element = warming_up(visit, tmp_path)
+    page, before = element.page, element.inner_html()
+    assert page.evaluate("runs") == []
+    page.clock.run_for(1000)
+    assert set(map(tuple, page.evaluate("runs.splice(0)"))) == {(0.5, 1), (4, 1), (1, 1), (1, 2)}
+    assert (element.inner_html(), state(element, "values")) == (before, {"a": 1, "b": 1})
+    page.clock.run_for(1000)
+    assert page.evaluate("[runs, changes]") == [[], []]
+
+
+def test_warming_up_gives_way_to_the_reader(visit, tmp_path):
+    element = warming_up(visit, tmp_path)
+    element.get_by_label("Rate").fill("2")
+    element.page.clock.run_for(1000)
+    assert element.page.evaluate("runs") == [[2, 1]]
 
 
 def test_a_live_lab_keeps_its_past_and_runs_on_without_end(show):

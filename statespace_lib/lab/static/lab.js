@@ -15,6 +15,7 @@ import { scene } from "./scene.js";
 import { LabState } from "./state.js";
 import { timePlot } from "./time-plot.js";
 import { transport } from "./transport.js";
+import { warmUp } from "./warm-up.js";
 
 const PLOTS = { time: timePlot, phase: phasePortrait, poles: poleMap };
 const PICTURES = { tank, spring, pendulum, ball, cart };
@@ -60,6 +61,13 @@ function viewOf(state) {
 /** Fills `root`, leaves the lab's state on it as `root.lab`, and returns how to take it down. */
 export function mountLab(root, spec, values) {
   const state = new LabState(spec, values);
+  const unmount = show(root, state);
+  warmUp(state, show);
+  return unmount;
+}
+
+function show(root, state) {
+  const { spec } = state;
   const panels = spec.panels.map((each) => panel(each, state));
   const controls = spec.controls.map((each) => control(each, state));
   const readouts = spec.readouts.map(readout);
