@@ -101,7 +101,7 @@ class Slider:
     def spec(self) -> dict[str, Any]:
         """What the browser needs to draw it."""
         base, _, subscripts = split_super_sub(self.name)
-        scale = {"stops": self.stops} if self.log else {"step": self._step()}
+        scale = {"stops": self.stops} if self.log else _even_scale(self.low, self._step())
         return {
             "kind": "slider",
             "name": self.name,
@@ -191,3 +191,9 @@ class Choice:
 
 
 Control = Slider | Choice
+
+
+def _even_scale(low: float, step: float) -> dict[str, float]:
+    """The step, and the fewest decimals that show every stop."""
+    enough = (n for n in range(12) if all(math.isclose(round(v, n), v) for v in (low, step)))
+    return {"step": step, "decimals": next(enough, 12)}

@@ -34,7 +34,7 @@ def draw_figure(spec: Spec, run: LabRun, per_sample: int) -> Figure:
         for row, panel in enumerate(timed):
             ax = figure.add_subplot(grid[row, :])
             _draw_traces(ax, panel, run.t, columns, dotted)
-            ax.set(xlabel=f"Time ({spec['timeUnit']})", xlim=(0, spec["duration"]))
+            ax.set(xlabel=spec["timeLabel"], xlim=(0, spec["duration"]))
             ax.set(ylabel=panel["label"], ylim=panel["range"])
         for column, panel in enumerate(planar):
             ax = figure.add_subplot(grid[-1, column])

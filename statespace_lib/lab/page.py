@@ -11,6 +11,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from .assets import page_script, style_sheet
+from .readouts import quantity
 
 __all__ = ["document", "fragment"]
 
@@ -20,10 +21,12 @@ def fragment(spec: Mapping[str, Any], values: Mapping[str, float], figure: Figur
     # With every "<" escaped, no label can close the script element.
     data = json.dumps({"spec": spec, "values": values}, separators=(",", ":"), allow_nan=False)
     data = data.replace("<", "\\u003c")
+    plots = [panel["description"] for panel in spec["panels"] if "description" in panel]
+    alt_text = f"{spec['title']}: {'; '.join(plots)}."
     return (
         '<div class="ss-lab tex2jax_ignore mathjax_ignore">'
         f'<script type="application/json">{data}</script>'
-        f'<div class="ss-figure"><img alt="{escape(_alt_text(spec))}" src="{_source(figure)}">'
+        f'<div class="ss-figure"><img alt="{escape(alt_text)}" src="{_source(figure)}">'
         f"{_caption(spec, values)}</div></div>"
     )
 
@@ -61,39 +64,11 @@ def _caption(spec: Mapping[str, Any], values: Mapping[str, float]) -> str:
     lines = {"Settings": "; ".join(settings) + "."} if settings else {}
     if spec["challenge"]:
         lines["Challenge"] = spec["challenge"]["task"]
-        lines["Goals"] = "; ".join(map(_goal, spec["challenge"]["goals"])) + "."
+        lines["Goals"] = "; ".join(goal["demand"] for goal in spec["challenge"]["goals"]) + "."
     return "".join(f"<p><b>{name}.</b> {escape(text)}</p>" for name, text in lines.items())
 
 
 def _setting(control: Mapping[str, Any], value: float) -> str:
     if control["kind"] == "choice":
         return f"{control['label']}: {control['options'][control['stops'].index(value)]}"
-    return f"{control['label']}: {_quantity(value, control['unit'])}"
-
-
-def _goal(goal: Mapping[str, Any]) -> str:
-    bounds = [
-        f"{words} {_quantity(goal[key], goal['unit'])}"
-        for key, words in (("atLeast", "at least"), ("atMost", "at most"))
-        if goal[key] is not None
-    ]
-    return f"{goal['label']} {' and '.join(bounds)}"
-
-
-def _quantity(value: float, unit: str) -> str:
-    gap = "" if unit in ("", "°") else "\N{NO-BREAK SPACE}"
-    return f"{value:g}".replace("-", "−") + gap + unit
-
-
-def _alt_text(spec: Mapping[str, Any]) -> str:
-    descriptions = {
-        "time": "{label} against time",
-        "phase": "{yLabel} against {xLabel}",
-        "poles": "the poles",
-    }
-    shown = [
-        descriptions[panel["kind"]].format_map(panel)
-        for panel in spec["panels"]
-        if panel["kind"] in descriptions
-    ]
-    return f"{spec['title']}: {'; '.join(shown)}."
+    return f"{control['label']}: {quantity(value, control['unit'])}"

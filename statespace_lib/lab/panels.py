@@ -87,6 +87,7 @@ class TimePlot:
         traces = each_of(Trace, f"The traces of {self.label!r}", self.traces)
         return {
             "kind": "time",
+            "description": f"{self.label} against time",
             "label": str(self.label),
             "range": _range(self.label, self.range),
             "traces": [{**trace.look(), "y": record(trace.value)} for trace in traces],
@@ -124,6 +125,7 @@ class PhasePortrait:
             traces.append({**trace.look(), "x": record(pair[0]), "y": record(pair[1])})
         return {
             "kind": "phase",
+            "description": f"{self.y_label} against {self.x_label}",
             "xLabel": str(self.x_label),
             "yLabel": str(self.y_label),
             "xRange": _range(self.x_label, self.x_range),
@@ -212,6 +214,7 @@ class PoleMap:
         ]
         return {
             "kind": "poles",
+            "description": "the poles",
             "xRange": _range("The real axis", self.real),
             "yRange": _range("The imaginary axis", self.imaginary),
             "traces": sets,

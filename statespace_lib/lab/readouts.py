@@ -1,5 +1,6 @@
 """The numbers that a lab reports, and the challenges that are judged by them."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from ..core.arrays import Array
 from ..errors import StateSpaceError, listed
 from .panels import Recorder, each_of
 
-__all__ = ["Challenge", "Goal", "Readout", "check_labels", "is_met", "measured"]
+__all__ = ["Challenge", "Goal", "Readout", "check_labels", "is_met", "measured", "quantity"]
 
 
 def _settling_time(t: Array, values: Array, band: float) -> float:
@@ -97,13 +98,19 @@ class Goal:
         (readout,) = each_of(Readout, "The readouts of goals", self.readout)
         if self.at_most is None and self.at_least is None:
             raise StateSpaceError(f"The goal {readout.label!r} needs at_most or at_least.")
-        bounds = {
-            key: None if bound is None else arrays.number(f"The goal {readout.label!r}", bound)
-            for key, bound in (("atMost", self.at_most), ("atLeast", self.at_least))
-        }
+        low, high = (
+            None if bound is None else arrays.number(f"The goal {readout.label!r}", bound)
+            for bound in (self.at_least, self.at_most)
+        )
+        bounds = [
+            f"{words} {quantity(bound, str(readout.unit))}"
+            for words, bound in (("at least", low), ("at most", high))
+            if bound is not None
+        ]
+        demand = f"{readout.label} {' and '.join(bounds)}"
         # A verdict is on the whole run, wherever the playhead is.
         of = "final" if readout.of == "now" else readout.of
-        return {**readout.spec(record), "of": of, **bounds}
+        return {**readout.spec(record), "of": of, "atLeast": low, "atMost": high, "demand": demand}
 
 
 @dataclass(frozen=True)
@@ -126,6 +133,12 @@ class Challenge:
         """What the browser needs to show and judge it."""
         goals = [goal.spec(record) for goal in each_of(Goal, "A challenge's goals", self.goals)]
         return {"task": str(self.task), "goals": goals, "given": checked(self.given or {})}
+
+
+def quantity(value: float, unit: str) -> str:
+    """A number and its unit, as a reader sees them."""
+    digits = re.sub(r"e\+?(-?)0*", r"e\1", f"{value:zg}").replace("-", "−")
+    return digits + ("" if unit in ("", "°") else "\N{NO-BREAK SPACE}") + unit
 
 
 def check_labels(readouts: Sequence[Mapping[str, Any]]) -> None:

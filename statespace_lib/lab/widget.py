@@ -278,6 +278,7 @@ def _timing(duration: float, time_unit: str, speed: float) -> dict[str, Any]:
         "points": _POINTS,
         "mostSamples": MOST_SAMPLES,
         "timeUnit": time_unit,
+        "timeLabel": f"Time ({time_unit})",
         "secondsPerUnit": _SECONDS[time_unit],
         "speed": arrays.positive("speed", speed),
     }

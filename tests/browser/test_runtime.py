@@ -130,6 +130,15 @@ def test_axes_hold_still_and_a_pin_keeps_the_old_trace(show):
     assert (pinned.get_attribute("d"), trace.get_attribute("d")) == ("", before)
 
 
+@pytest.mark.parametrize(
+    ("low", "step", "text"), [(0, 1, "1"), (0.5, 0.25, "0.75"), (0.005, 0.1, "0.105")]
+)
+def test_a_slider_shows_as_many_decimals_as_its_stops_need(show, low, step, text):
+    element = show(lab_of(sliders=[ss.Slider(a, "Rate", low, low + 4, low, step=step)]))
+    element.get_by_label("Rate").press("ArrowRight")
+    expect(element.locator(".ss-value")).to_have_text(text)
+
+
 def test_a_preset_sets_every_slider(show):
     sliders = [A_SLIDER, ss.Slider(b, "Goal", 0, 2, 1)]
     element = show(lab_of(rates={x: a * (b - x)}, sliders=sliders, presets={"Quick": {a: 3}}))
@@ -363,6 +372,7 @@ def test_a_challenge_is_passed_only_under_its_own_conditions(show):
     outcome = element.locator(".ss-outcome")
     expect(outcome).to_have_text("0 of 1 met")
     expect(element.locator(".ss-figure")).to_contain_text("quickly.Goals. Settling at most 1.5 s.")
+    expect(element.locator(".ss-goal")).to_contain_text("Settling at most 1.5 s")
     element.get_by_label("Start").press("End")
     expect(outcome).to_have_text("Not set up")
     element.get_by_label("Rate").press("End")

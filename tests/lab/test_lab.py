@@ -86,6 +86,21 @@ def test_readouts_and_a_challenge():
     assert [lab.run({a: rate}).passed for rate in (1, 3.5, 4)] == [False, False, True]
 
 
+@pytest.mark.parametrize(
+    ("unit", "bounds", "words"),
+    [
+        ("m", {"at_least": -0.5, "at_most": 2}, "at least −0.5~m and at most 2~m"),
+        ("°", {"at_most": 2.5e-5}, "at most 2.5e−5°"),
+        ("", {"at_least": -0.0, "at_most": 1e10}, "at least 0 and at most 1e10"),
+    ],
+)
+def test_the_caption_words_a_goal(unit, bounds, words):
+    lab = lab_of(challenge=ss.Challenge("Aim.", [ss.Goal(ss.Readout(x, "End", unit), **bounds)]))
+    page = lab._repr_mimebundle_()[0]["text/html"].replace("\N{NO-BREAK SPACE}", "~")
+    assert f"<b>Goals.</b> End {words}.</p>" in page
+    assert 'alt="Decay: Value (m) against time."' in page
+
+
 def test_values_can_be_set_observed_and_copied_but_not_spoiled():
     lab, other, seen = lab_of(), lab_of(), []
     lab.observe(lambda change: seen.append(change.new["a"]), "values")

@@ -2,21 +2,13 @@
 
 import { button, html, setText } from "./dom.js";
 import { matches } from "./measures.js";
-import {
-  clamp,
-  decimalsOf,
-  fixed,
-  isClose,
-  nearestIndex,
-  significant,
-  withUnit,
-} from "./numbers.js";
+import { clamp, fixed, isClose, nearestIndex, significant, withUnit } from "./numbers.js";
 
 /** The stop of a slider that lies `count` stops from the one nearest to `value`. */
-export function stepped({ stops, low, high, step }, value, count) {
+export function stepped({ stops, low, high, step, decimals }, value, count) {
   if (stops) return stops[clamp(nearestIndex(stops, value) + count, 0, stops.length - 1)];
   const moved = low + step * (Math.round((value - low) / step) + count);
-  return clamp(Number(moved.toFixed(Math.max(decimalsOf(step), decimalsOf(low)))), low, high);
+  return clamp(Number(moved.toFixed(decimals)), low, high);
 }
 
 export function snapped(slider, value) {
@@ -24,7 +16,7 @@ export function snapped(slider, value) {
 }
 
 function slider(control, state) {
-  const { name, label, symbol, unit, stops, low, high, step } = control;
+  const { name, label, symbol, unit, stops, low, high, step, decimals } = control;
   // A logarithmic slider moves along the positions of its stops.
   const scale = stops ? { min: 0, max: stops.length - 1, step: 1 } : { min: low, max: high, step };
   const input = html("input", { type: "range", ...scale, "aria-label": label, "data-name": name });
@@ -38,7 +30,6 @@ function slider(control, state) {
     const value = values[name];
     const position = stops ? nearestIndex(stops, value) : value;
     const isOnStep = !stops && isClose(snapped(control, value), value);
-    const decimals = isOnStep && Math.max(decimalsOf(step), decimalsOf(low));
     const text = withUnit(isOnStep ? fixed(value, decimals) : significant(value, 4), unit);
     input.value = position;
     input.style.setProperty("--ss-filled", (position - scale.min) / (scale.max - scale.min));

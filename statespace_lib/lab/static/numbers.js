@@ -32,13 +32,6 @@ export function fixed(value, decimals) {
   return Math.abs(value) >= 1e6 ? significant(value) : withTrueMinus(value.toFixed(decimals));
 }
 
-/** The fewest decimals that show every multiple of `step`. */
-export function decimalsOf(step) {
-  let decimals = 0;
-  while (decimals < 12 && !isClose(Number(step.toFixed(decimals)), step)) decimals += 1;
-  return decimals;
-}
-
 export function withUnit(text, unit) {
   return unit ? `${text}${unit === "°" ? "" : " "}${unit}` : text;
 }

@@ -4,7 +4,8 @@ import { Chart } from "./chart.js";
 import { Curves, typicalRange } from "./curves.js";
 import { setAttributes } from "./dom.js";
 
-export function phasePortrait({ xLabel, yLabel, xRange, yRange, traces, equalScales }, state) {
+export function phasePortrait(spec, state) {
+  const { description, xLabel, yLabel, xRange, yRange, traces, equalScales } = spec;
   const chart = new Chart({
     title: yLabel,
     xLabel,
@@ -23,7 +24,7 @@ export function phasePortrait({ xLabel, yLabel, xRange, yRange, traces, equalSca
         traces.map(({ y }) => y),
       ),
   });
-  setAttributes(chart.box, { role: "img", "aria-label": `${yLabel} against ${xLabel}` });
+  setAttributes(chart.box, { role: "img", "aria-label": description });
   const curves = new Curves(chart, traces);
   return { element: chart.element, chart, update: (view) => curves.update(view) };
 }

@@ -2,7 +2,7 @@
 
 import { button, html, setText, setVisible } from "./dom.js";
 import { isMet, matches, measured } from "./measures.js";
-import { fixed, significant, withUnit } from "./numbers.js";
+import { fixed, withUnit } from "./numbers.js";
 
 function readoutText({ of, decimals, unit }, value) {
   if (Number.isFinite(value)) return withUnit(fixed(value, decimals), unit);
@@ -19,14 +19,9 @@ export function readout(spec) {
 }
 
 function goal(spec) {
-  const bounds = [
-    spec.atLeast !== null && `at least ${significant(spec.atLeast, 6)}`,
-    spec.atMost !== null && `at most ${significant(spec.atMost, 6)}`,
-  ];
-  const demand = `${spec.label} ${withUnit(bounds.filter(Boolean).join(" and "), spec.unit)}`;
   const mark = html("span", { class: "ss-verdict", role: "img" });
   const number = html("span", { class: "ss-value" });
-  const element = html("div", { class: "ss-goal" }, mark, html("span", {}, demand), number);
+  const element = html("div", { class: "ss-goal" }, mark, html("span", {}, spec.demand), number);
 
   function judge(run) {
     const value = run.stopped ? NaN : measured(spec, run);

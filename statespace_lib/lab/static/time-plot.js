@@ -6,10 +6,10 @@ import { onArrowKeys, onDrag, setAttributes, setVisible, svg } from "./dom.js";
 import { significant } from "./numbers.js";
 
 export function timePlot({ label, range, traces }, state) {
-  const { duration, timeUnit } = state.spec;
+  const { duration, timeLabel, timeUnit } = state.spec;
   const chart = new Chart({
     title: label,
-    xLabel: `Time (${timeUnit})`,
+    xLabel: timeLabel,
     traces,
     xRange: [0, duration],
     yRange:
