@@ -9,8 +9,8 @@ from ..core import arrays
 from ..core.arrays import Array
 from ..core.memory import require_room
 from ..errors import StateSpaceError, counted
-from ..numerics.expm import exponential
-from ..numerics.linear_recursion import in_blocks, stepwise
+from ..numerics.expm import exponential, exponentials
+from ..numerics.linear_recursion import by_substitution, in_blocks
 from .model import StateSpace, checked_model
 from .stability import stability
 
@@ -164,29 +164,32 @@ def transition(A: Array, B: Array, dt: float) -> tuple[Array, Array, Array]:
     One exponential of a block matrix gives all three, and never needs the inverse of A.
     """
     n, m = B.shape
-    block = np.zeros((n + 2 * m, n + 2 * m))
-    block[:n, :n], block[:n, n : n + m] = A * dt, B * dt
-    block[n : n + m, n + m :] = np.eye(m)
-    top = exponential(block)[:n]
+    top = exponential(_with_ramp(A * dt, B * dt))[:n]
     return top[:, :n], top[:, n : n + m], top[:, n + m :]
+
+
+def _with_ramp(A: Array, B: Array) -> Array:
+    """The A of a larger model, whose states are x, u and the constant slope of u."""
+    n, m = B.shape
+    block = np.eye(n + 2 * m, k=m)
+    block[:n, : n + m] = np.hstack([A, B])
+    return block
 
 
 def _continuous_states(sys: StateSpace, t: Array, u: Array, x0: Array, hold: bool) -> Array:
     if len(t) == 1:
         return x0[None]
     v = u[:-1] if hold else np.hstack([u[:-1], np.diff(u, axis=0)])
-
-    def one_step(dt: float) -> tuple[Array, Array]:
-        F, G, H = transition(sys.A, sys.B, dt)
-        return F, G if hold else np.hstack([G, H])
-
     if dt := _even_step(t):
-        return in_blocks(*one_step(dt), v, x0)
+        F, G, H = transition(sys.A, sys.B, dt)
+        return in_blocks(F, G if hold else np.hstack([G, H]), v, x0)
     lengths, kinds = np.unique(np.diff(t), return_inverse=True)
-    matrices = len(x0) * (2 * len(lengths) * (len(x0) + v.shape[1]) + v.size)
+    (n, m), fractions = sys.B.shape, lengths / lengths[-1]
+    matrices = len(lengths) * (3 * n * (n + 2 * m) + 30) + len(t) * (n + 2) * (2 * m + 3)
     require_room(f"Simulating {len(t):,} unevenly spaced samples", matrices)
-    F, G = map(np.array, zip(*map(one_step, lengths), strict=True))
-    return stepwise((F[kind] for kind in kinds), np.einsum("kij,kj->ki", G[kinds], v), x0)
+    top = exponentials(_with_ramp(sys.A * lengths[-1], sys.B * lengths[-1]), fractions, n)
+    top[:, :, n + m :] /= fractions[:, None, None]  # from the slope of u to its change in the step
+    return by_substitution(top[:, :, :n], top[:, :, n : n + v.shape[1]], kinds, v, x0)
 
 
 def _even_step(t: Array) -> float | None:

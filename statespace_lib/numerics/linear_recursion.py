@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.linalg.blas import dtbsv
 
 from ..core.arrays import Array
 
-__all__ = ["in_blocks", "stepwise"]
+__all__ = ["by_substitution", "in_blocks", "stepwise"]
 
 _BLOCK = 16
-# Blocks that are stepped together: few enough to stay in the processor's cache.
+# Blocks or steps that are taken together: few enough to stay in the processor's cache.
 _BATCH = 1024
 # How well two blocks must meet, as a fraction of the largest value so far.
 _SEAM = 1e-12
@@ -20,6 +21,23 @@ def stepwise(transitions: Iterable[Array], drive: Array, x0: Array) -> Array:
     x = np.vstack([x0, drive])
     for F, before, after in zip(transitions, x, x[1:], strict=False):
         after += F @ before
+    return x
+
+
+def by_substitution(F: Array, G: Array, kinds: np.ndarray, v: Array, x0: Array) -> Array:
+    """x0 and the states after it, where step k has the matrices F[kinds[k]] and G[kinds[k]].
+
+    The steps are a banded, triangular system of equations, which BLAS solves in their order.
+    """
+    n, drive = len(x0), np.einsum("kij,kj->ki", G[kinds], v)
+    if n > 16:  # filling the band would take longer than Python's loop
+        return stepwise((F[kind] for kind in kinds), drive, x0)
+    x, (i, j) = np.vstack([x0, drive]), np.indices((n, n))
+    for first in range(0, len(v), _BATCH):
+        states = x[first : first + _BATCH + 1]
+        band = np.zeros((len(states), n, 2 * n))
+        band[:-1, j, n + i - j] = -F[kinds[first : first + _BATCH]]
+        states.flat = dtbsv(2 * n - 1, band.reshape(-1, 2 * n).T, states.ravel(), lower=1, diag=1)
     return x
 
 
