@@ -11,7 +11,7 @@ from ..errors import StateSpaceError
 from . import arrays
 from .arrays import Array
 
-__all__ = ["semidefinite", "square_root", "symmetric_shape"]
+__all__ = ["semidefinite", "square_root", "symmetric_part", "symmetric_shape"]
 
 # How far a correlation may stray from symmetric and positive, and still count as round-off.
 _SLACK = 1e-8
@@ -37,27 +37,35 @@ def symmetric_shape(name: str, value: Any, size: int, per: str) -> Array:
 
 
 def semidefinite(name: str, M: Array, quantity: str) -> Array:
-    """The symmetric part of M, once checked. `quantity` is "variance" or "cost"."""
+    """The symmetric part of M, or of a stack, once checked. `quantity` is "variance" or "cost"."""
     scaled, spread = _unit_diagonal(M)
-    i, j = np.unravel_index(np.abs(scaled - scaled.T).argmax(), M.shape)
-    if abs(scaled[i, j] - scaled[j, i]) > _SLACK:
+    lopsided = np.abs(scaled - scaled.swapaxes(-1, -2))
+    negative = (M.any(-1) & (spread == 0)).any(-1) | (np.linalg.eigvalsh(scaled)[..., 0] < -_SLACK)
+    faulty = negative | (lopsided > _SLACK).any(axis=(-1, -2))
+    if not faulty.any():
+        return symmetric_part(M)
+    if M.ndim == 3:
+        return semidefinite(f"{name}[{faulty.argmax()}]", M[faulty.argmax()], quantity)
+    (i, j), k = np.unravel_index(lopsided.argmax(), M.shape), M.diagonal().argmin()
+    if lopsided[i, j] > _SLACK:
         raise StateSpaceError(
             f"{name} must be symmetric, but {name}[{i}, {j}] = {M[i, j]:.10g} and "
             f"{name}[{j}, {i}] = {M[j, i]:.10g}. Give both the same value."
         )
-    k = M.diagonal().argmin()
     if M[k, k] < 0:
         raise StateSpaceError(
             f"{name} must be positive semidefinite, but {name}[{k}, {k}] = {M[k, k]:g}, and a "
             f"{quantity} cannot be negative. If it is meant to be zero, set it to exactly 0."
         )
-    if M[spread == 0].any() or np.linalg.eigvalsh(scaled)[0] < -_SLACK:
-        raise StateSpaceError(
-            f"{name} must be positive semidefinite, but its entries off the diagonal are too "
-            f"large for those on it: some combination would have a negative {quantity}. "
-            "Check those entries, and do not round them."
-        )
-    return (M + M.T) / 2
+    raise StateSpaceError(
+        f"{name} must be positive semidefinite, but its entries off the diagonal are too "
+        f"large for those on it: some combination would have a negative {quantity}. "
+        "Check those entries, and do not round them."
+    )
+
+
+def symmetric_part(M: Array) -> Array:
+    return (M + M.swapaxes(-1, -2)) / 2
 
 
 def square_root(M: Array) -> Array:
@@ -69,6 +77,6 @@ def square_root(M: Array) -> Array:
 
 
 def _unit_diagonal(M: Array) -> tuple[Array, Array]:
-    spread = np.sqrt(np.abs(M.diagonal()))
+    spread = np.sqrt(np.abs(M.diagonal(axis1=-2, axis2=-1)))
     divisor = np.where(spread > 0, spread, 1)
-    return M / divisor / divisor[:, None], spread
+    return M / divisor[..., None, :] / divisor[..., None], spread

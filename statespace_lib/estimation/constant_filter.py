@@ -1,95 +1,112 @@
-"""The Kalman filter over a stretch in which the model, the noise and the sensors stay the same.
+"""The Kalman filter of a constant model, over many samples at once.
 
-The covariances do not depend on the readings, so they are found first, by doubling, and only until
-they settle. What is left is a linear recursion. This works with P itself and not its square root,
-so it declines any stretch in which that would cost digits.
+The covariances do not depend on the values read, so they are found first. What is left is a linear
+recursion. This works with P itself and not its square root, so it declines any stretch in which
+that would cost digits.
+
+A step takes one predicted covariance P to the next, Q + A (I + P G)⁻¹ P Aᵀ, with G = Cᵀ R⁻¹ C.
+Two steps in a row have the same form with other A, G and Q. `steps` holds those three stacks.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
-from numpy.typing import NDArray
 
 from ..core.arrays import Array
+from ..core.semidefinite import symmetric_part
 from ..linear.model import StateSpace
-from ..numerics.linear_recursion import in_blocks, stepwise
+from ..numerics.linear_recursion import by_substitution, in_blocks
 
 __all__ = ["filter_at_once"]
 
 # Each tolerance is relative to the standard deviations, so none depends on units.
 _DRIFT = 1e-11  # what a settled covariance could still change, by the end of the stretch
-_STEP_ERROR = 1e-12  # between a covariance from doubling and one from an ordinary step
+_STEP_ERROR = 1e-12  # between a covariance from joined steps and one from an ordinary step
 _NARROWEST = 1e-6  # the least eigenvalue of a matrix of correlations
+_SHARPEST = 1e-18  # the least fraction of a variance that one correction may leave
 
 
 def filter_at_once(
     sys: StateSpace, y: Array, u: Array, Q: Array, R: Array, x0: Array, P0: Array
 ) -> tuple[Array, ...] | None:
-    """The fields of `Estimates`, or None if they cannot be trusted.
+    """The fields of `Estimates`, or None if they cannot be trusted. Q and R may be stacks.
 
     P, K and S may have fewer rows than `y`: their last row then holds for the rest.
     """
-    seen = ~np.isnan(y[0])
     with np.errstate(all="ignore"):
         try:
-            P, gains, S = _covariances(sys, seen, Q, R, P0, len(y))
+            P, K, S = _covariances(sys, y, Q.reshape(-1, *sys.A.shape), R, P0)
         except np.linalg.LinAlgError:
             return None
-        K = np.zeros((len(P), *sys.C.T.shape))
-        K[:, :, seen] = gains
-        known = np.hstack([u, np.where(seen, y - u @ sys.D.T, 0)])
+        known = np.hstack([u, np.where(np.isnan(y), 0, y - u @ sys.D.T)])
         kept = np.eye(sys.n_states) - K @ sys.C
         F, G = kept @ sys.A, np.concatenate([kept @ sys.B, K], axis=2)
-        early = stepwise(F, np.einsum("kij,kj->ki", G, known[: len(G)]), x0)
-        x = np.vstack([early[:-1], in_blocks(F[-1], G[-1], known[len(G) :], early[-1])])
+        early = by_substitution(F, G, np.arange(len(F)), known[: len(F)], x0)
+        x = np.vstack([early[:-1], in_blocks(F[-1], G[-1], known[len(F) :], early[-1])])
         innovation = y - x[:-1] @ (sys.C @ sys.A).T - u @ (sys.C @ sys.B + sys.D).T
     return (x[1:], P, K, innovation, S) if np.isfinite(x).all() else None
 
 
-def _covariances(
-    sys: StateSpace, seen: NDArray[np.bool_], Q: Array, R: Array, P0: Array, count: int
-) -> tuple[Array, Array, Array]:
-    """P, the seen channels' K, and S. Raises LinAlgError if they fail their checks."""
-    A, C, R_seen = sys.A, sys.C[seen], R[seen][:, seen]
-    priors = _priors(A, C.T @ np.linalg.solve(R_seen, C), Q, A @ P0 @ A.T + Q, count)
-    S = sys.C @ priors @ sys.C.T + R
-    S_seen = S[:, seen][:, :, seen]
+def _covariances(sys: StateSpace, y: Array, Q: Array, R: Array, P0: Array) -> tuple[Array, ...]:
+    """P, K and S. Raises LinAlgError if they fail their checks."""
+    A, seen = sys.A, ~np.isnan(y)[:, :, None]
+    seen = seen[:1] if (seen == seen[0]).all() else seen
+    # A missing reading is a sensor that sees nothing, with a noise that is all its own.
+    C, R_seen = sys.C * seen, np.where(seen & _transposed(seen), R, np.eye(sys.n_outputs))
+    first, Q_next = A @ P0 @ A.T + Q[0], np.roll(Q, -1, axis=0)
+    steps = np.broadcast_arrays(A, _transposed(C) @ np.linalg.inv(R_seen) @ C, Q_next)
+    chain = _by_pairing(steps, first) if len(steps[0]) > 1 else _by_doubling(steps, first, len(y))
+    priors = chain[:-1]
+    S_seen = C @ priors @ _transposed(C) + R_seen
     K = _transposed(np.linalg.solve(S_seen, C @ priors))
     kept = np.eye(len(A)) - K @ C
-    P = _symmetric(kept @ priors @ _transposed(kept) + K @ R_seen @ _transposed(K))
-    for covariances in (priors, S_seen, P):
-        _require_width(covariances)
-    if not _difference(A @ P[:-1] @ A.T + Q, priors[1:]) <= _STEP_ERROR:
-        raise np.linalg.LinAlgError("Doubling has strayed from the filter's own recursion.")
-    return P, K, _symmetric(S)
+    P = symmetric_part(kept @ priors @ _transposed(kept) + K @ R_seen @ _transposed(K))
+    for M in (priors, S_seen, P):
+        root = np.linalg.cholesky(M / _scales(M) - _NARROWEST * np.eye(M.shape[1]))
+        if not np.isfinite(root).all():
+            raise np.linalg.LinAlgError("A variance is zero or not finite.")
+    strayed = _difference(A @ P @ _transposed(A) + Q_next, chain[1:])
+    if not strayed <= _STEP_ERROR or (_SHARPEST * priors > P).diagonal(0, 1, 2).any():
+        raise np.linalg.LinAlgError("Round-off has parted these from the filter's own recursion.")
+    return P, K, symmetric_part(sys.C @ priors @ _transposed(sys.C) + R)
 
 
-def _priors(A: Array, G: Array, Q: Array, first: Array, count: int) -> Array:
-    """The covariance before each correction, until it settles or there are `count` of them.
+def _by_pairing(steps: Sequence[Array], first: Array) -> Array:
+    """`first` and the covariance after each step. Steps joined in pairs give every other one."""
+    chain = np.tile(first, (len(steps[0]) + 1, 1, 1))
+    if len(chain) > 2:
+        pairs = _joined([M[:-1:2] for M in steps], [M[1::2] for M in steps])
+        chain[::2] = _by_pairing(pairs, first)
+    chain[1::2] = _after([M[::2] for M in steps], chain[:-1:2])
+    return chain
 
-    One step takes P to Q + A (I + P G)⁻¹ P Aᵀ, with G = Cᵀ R⁻¹ C. Two steps have the same form with
-    other A, G and Q, so each pass can carry all the covariances so far as far again.
-    """
-    priors, identity = first[None], np.eye(len(A))
-    while len(priors) < count:
-        P = priors[: count - len(priors)]
-        later = Q + A @ np.linalg.solve(identity + P @ G, P) @ A.T
-        priors = np.concatenate([priors, _symmetric(later)])
-        recent = priors[-max(len(priors) // 4, 2) :]
+
+def _by_doubling(step: Sequence[Array], first: Array, count: int) -> Array:
+    """The same for one step that is taken `count` times, but only until the covariance settles."""
+    chain = first[None]
+    while len(chain) <= count:
+        chain = np.concatenate([chain, _after(step, chain[: count + 1 - len(chain)])])
+        recent = chain[-max(len(chain) // 4, 2) :]
         if len(recent) >= 8 and _difference(recent, recent[-1:]) * count <= _DRIFT * len(recent):
             break
-        through, spread = np.hsplit(np.linalg.solve(identity + Q @ G, np.hstack([A, Q])), 2)
-        A, G, Q = A @ through, G + A.T @ G @ through, Q + A @ spread @ A.T
-    return priors
+        step = _joined(step, step)
+    return chain
 
 
-def _require_width(covariances: Array) -> None:
-    correlations = covariances / _scales(covariances)
-    if not np.isfinite(correlations).all():
-        raise np.linalg.LinAlgError("A variance is zero or not finite.")
-    np.linalg.cholesky(correlations - _NARROWEST * np.eye(covariances.shape[1]))
+def _after(steps: Sequence[Array], P: Array) -> Array:
+    A, G, Q = steps
+    return symmetric_part(Q + A @ np.linalg.solve(np.eye(P.shape[1]) + P @ G, P) @ _transposed(A))
+
+
+def _joined(earlier: Sequence[Array], later: Sequence[Array]) -> Sequence[Array]:
+    (A1, G1, Q1), (A2, G2, Q2) = earlier, later
+    kept = np.linalg.inv(np.eye(A1.shape[1]) + Q1 @ G2)
+    A, Q = kept @ A1, kept @ Q1
+    return A2 @ A, G1 + _transposed(A1) @ G2 @ A, Q2 + A2 @ Q @ _transposed(A2)
 
 
 def _difference(these: Array, those: Array) -> float:
-    return float((np.abs(these - those) / _scales(those)).max(initial=0))
+    return float((np.abs(these - those) / _scales(those)).max())
 
 
 def _scales(covariances: Array) -> Array:
@@ -97,10 +114,6 @@ def _scales(covariances: Array) -> Array:
     return np.asarray(deviations[:, :, None] * deviations[:, None, :])
 
 
-def _transposed(matrices: NDArray[np.floating]) -> Array:
+def _transposed(matrices: np.ndarray) -> np.ndarray:
     # A product of stacked matrices is several times quicker when they are contiguous.
-    return np.ascontiguousarray(matrices.swapaxes(1, 2), float)
-
-
-def _symmetric(matrices: Array) -> Array:
-    return (matrices + matrices.swapaxes(1, 2)) / 2
+    return np.ascontiguousarray(matrices.swapaxes(-1, -2))

@@ -6,6 +6,7 @@ or lopsided, and it keeps its digits when P0 is huge and R is tiny.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,10 @@ __all__ = ["Estimates", "Filter", "readings"]
 
 #: From a sample's number and a state, to a value and its Jacobian with respect to that state.
 Stage = Callable[[int, Array], tuple[Array, Array]]
+
+_SHORTEST_LEAP = 6  # fewer samples are as quick one at a time
+_LONG_STRETCH = 256
+_MIXED_LEAP = 1024  # about the most samples in a leap, where each has a covariance of its own
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,19 +72,25 @@ class Filter:
         shapes = [(n,), (n, n), (n, p), (p,), (p, p)]
         require_room(f"Filtering {count:,} samples", count * (n + p + 2) ** 2)
         self._predict, self._measure, self._y = predict, measure, y
-        self._Q_roots = _covariance_roots("Q", Q, n, "state", count)
-        self._R_roots = _covariance_roots("R", R, p, "output", count)
+        self._Q = _covariances("Q", Q, n, "state", count)
+        self._R = _covariances("R", R, p, "output", count)
         self._x = arrays.vector("x0", x0, n)
-        self._root = _covariance_root("P0", P0, n, "state")
+        self._root = square_root(
+            semidefinite("P0", symmetric_shape("P0", P0, n, "state"), "variance")
+        )
         self._columns = [np.empty((count, *shape)) for shape in shapes]
         self.done = 0
 
     def step_to(self, end: int) -> None:
         """Take the samples before `end` one at a time."""
+        Q_roots, R_roots = (
+            map(square_root, M[self.done :]) if M.ndim == 3 else repeat(square_root(M))
+            for M in (self._Q, self._R)
+        )
         for k in range(self.done, end):
             try:
                 with np.errstate(over="raise", invalid="raise"):
-                    self._step(k)
+                    self._step(k, next(Q_roots), next(R_roots))
             except FloatingPointError:
                 raise StateSpaceError(
                     f"At sample {k}, the estimate or its covariance outgrows floating-point "
@@ -91,11 +102,10 @@ class Filter:
         self.done = end
 
     def leap_to(self, end: int, sys: StateSpace, u: Array) -> bool:
-        """Take them all at once, if that can be done. The same readings must be missing in each."""
-        span, noises = slice(self.done, end), (self._Q_roots, self._R_roots)
-        if any(roots[0] is not roots[-1] for roots in noises):
-            return False
-        Q, R, P = (root @ root.T for root in (self._Q_roots[0], self._R_roots[0], self._root))
+        """Take them all at once, if that can be done accurately."""
+        span = slice(self.done, end)
+        Q, R = (M[span] if M.ndim == 3 else M for M in (self._Q, self._R))
+        P = self._root @ self._root.T
         found = filter_at_once(sys, self._y[span], u[span], Q, R, self._x, P)
         if found is None:
             return False
@@ -104,16 +114,32 @@ class Filter:
         self._x, self._root, self.done = found[0][-1], square_root(found[1][-1]), end
         return True
 
+    def leap_through(self, sys: StateSpace, u: Array) -> None:
+        """Take all the samples of a linear model, many at once wherever that is accurate."""
+        noise_varies = self._Q.ndim == 3 or self._R.ndim == 3
+        changes = np.diff(np.isnan(self._y), axis=0).any(axis=1) | noise_varies
+        edges = np.flatnonzero(np.r_[True, changes, True])
+        # A long stretch without a change is a leap of its own, since its covariance may settle.
+        is_long = np.diff(edges) >= _LONG_STRETCH
+        is_last = is_long | np.r_[is_long[1:], True] | (np.diff(edges // _MIXED_LEAP) > 0)
+        for end in edges[1:][is_last]:
+            # A leap that is declined, as it is while P0 is huge, may succeed a little later.
+            patience = _SHORTEST_LEAP
+            while end - self.done >= _SHORTEST_LEAP and not self.leap_to(end, sys, u):
+                self.step_to(min(self.done + patience, end))
+                patience *= 4
+            self.step_to(end)
+
     def estimates(self) -> Estimates:
         """The results, once every sample has been taken."""
         return Estimates(*map(arrays.read_only, self._columns))
 
-    def _step(self, k: int) -> None:
+    def _step(self, k: int, Q_root: Array, R_root: Array) -> None:
         x, A = self._predict(k, self._x)
-        root = _predicted_root(A, self._root, self._Q_roots[k])
+        root = _predicted_root(A, self._root, Q_root)
         expected, C = self._measure(k, x)
         innovation = self._y[k] - expected
-        self._x, self._root, K, S = _correct(x, root, innovation, C, self._R_roots[k])
+        self._x, self._root, K, S = _correct(x, root, innovation, C, R_root)
         row = (self._x, self._root @ self._root.T, K, innovation, S)
         for column, value in zip(self._columns, row, strict=True):
             column[k] = value
@@ -190,19 +216,14 @@ def readings(value: Any, n_outputs: int) -> Array:
     )
 
 
-def _covariance_root(name: str, value: Any, size: int, per: str) -> Array:
-    """A square root of one checked covariance."""
-    return square_root(semidefinite(name, symmetric_shape(name, value, size, per), "variance"))
-
-
-def _covariance_roots(name: str, value: Any, size: int, per: str, count: int) -> list[Array]:
-    """A square root for each of `count` samples, from one covariance or from one per sample."""
+def _covariances(name: str, value: Any, size: int, per: str, count: int) -> Array:
+    """One checked covariance, or a stack of one for each of `count` samples."""
     array = arrays.numbers(name, value)
     if array.shape == (count, size, size) or (size == 1 and array.shape in ((count,), (count, 1))):
-        return [_covariance_root(f"{name}[{k}]", M, size, per) for k, M in enumerate(array)]
+        return semidefinite(name, array.reshape(count, size, size), "variance")
     if array.ndim > 2 or (size == 1 and array.ndim == 1 and array.size > 1):
         raise StateSpaceError(
             f"{name} must be {size}×{size} (a row and a column per {per}), or {count}×{size}×"
             f"{size} (one such matrix per sample), but it is {arrays.shape_text(array)}."
         )
-    return [_covariance_root(name, array, size, per)] * count
+    return semidefinite(name, symmetric_shape(name, array, size, per), "variance")

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..core import arrays
 from ..core.arrays import Array
 from ..errors import StateSpaceError
@@ -11,9 +9,6 @@ from ..linear.model import StateSpace, checked_model
 from .filter_steps import Estimates, Filter, readings
 
 __all__ = ["kalman_filter"]
-
-# Fewer samples than this are as quick one at a time.
-_SHORTEST_LEAP = 16
 
 
 def kalman_filter(
@@ -70,12 +65,5 @@ def kalman_filter(
         return sys.C @ x + sys.D @ u[k], sys.C
 
     run = Filter(predict, measure, sys.n_states, y, Q, R, x0, P0)
-    changes = np.flatnonzero(np.diff(np.isnan(y), axis=0).any(axis=1)) + 1
-    for end in [*changes, len(y)]:
-        # A leap that is declined, as it is while P0 is huge, may succeed a little later.
-        patience = _SHORTEST_LEAP
-        while end - run.done >= _SHORTEST_LEAP and not run.leap_to(end, sys, u):
-            run.step_to(min(run.done + patience, end))
-            patience *= 4
-        run.step_to(end)
+    run.leap_through(sys, u)
     return run.estimates()

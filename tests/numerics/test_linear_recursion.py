@@ -1,31 +1,19 @@
 """The ways of taking many samples at once, against taking them one at a time."""
 
+import tracemalloc
+
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import statespace_lib as ss
-from statespace_lib.estimation import filter_steps
+from hard_models import KINDS, dynamics
+from statespace_lib.linear import time_response
 from statespace_lib.numerics import linear_recursion
 
 seeds = st.integers(0, 2**32 - 1)
-KINDS = ("stable", "unstable", "stiff", "defective", "ringing", "badly scaled")
-
-
-def dynamics(kind, rng):
-    n = rng.integers(2, 6)
-    upper = np.triu(rng.normal(size=(n, n)), 1)
-    A = {
-        "unstable": upper + np.diag(rng.uniform(-1, 0.5, n)),
-        "stiff": upper - np.diag(np.geomspace(1e-3, 1e7, n)),
-        "defective": np.eye(n, k=1) - rng.choice([0, 0.1]) * np.eye(n),
-        "ringing": 10 * (upper - upper.T),
-    }.get(kind, upper - np.diag(rng.uniform(0.1, 5, n)))
-    T = np.linalg.qr(rng.normal(size=(n, n)))[0]
-    if kind == "badly scaled":
-        T *= 10 ** rng.uniform(-8, 8, (n, 1))
-    return ss.StateSpace(A, rng.normal(size=(n, 2)), rng.normal(size=(2, n))).transformed(T), T
 
 
 def plain_recursion(sys, u, x0):
@@ -85,48 +73,70 @@ def test_times_that_are_nearly_even_are_taken_as_they_are():
     assert_allclose(ss.step(ss.StateSpace(0, 1), t).y[:, 0], t, rtol=1e-13)
 
 
-def assert_filters_agree(sys, y, Q, R, x0, P0, u):
-    """A covariance for each sample makes the filter go one sample at a time."""
-    found = ss.kalman_filter(sys, y, Q, R, x0, P0, u)
-    expected = ss.kalman_filter(sys, y, Q, np.tile(R, (len(y), 1, 1)), x0, P0, u)
-    x_spread, y_spread = (np.sqrt(np.einsum("kii->ki", M)) for M in (expected.P, expected.S))
-    for name, scale in {
-        "x": x_spread + np.abs(expected.x),
-        "P": x_spread[:, :, None] * x_spread[:, None],
-        "K": x_spread[:, :, None] / y_spread[:, None] + np.abs(expected.K),
-        "innovation": y_spread,
-        "S": y_spread[:, :, None] * y_spread[:, None],
-    }.items():
-        assert_allclose(getattr(found, name) / scale, getattr(expected, name) / scale, 0, 1e-7)
-    assert_array_equal(found.P, found.P.swapaxes(1, 2))
+def uneven_times(stamps, count, rng):
+    t = 0.01 * (np.arange(count) + rng.uniform(-0.3, 0.3, count))
+    return {
+        "jittered": t,
+        "rounded": 1.7e9 + t.round(3),
+        "dropped": 0.01 * np.sort(rng.choice(2 * count, count, replace=False)),
+        "gaps": t + 1000 * (np.arange(count) // (count // 3)),
+    }[stamps]
 
 
+@pytest.mark.parametrize("hold", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(8))
-def test_the_filter_agrees_with_its_own_recursion(kind, seed):
-    rng = np.random.default_rng(seed)
+def test_uneven_steps_agree_with_exponentials_in_many_digits(kind, hold):
+    rng = np.random.default_rng(1)
     sys, T = dynamics(kind, rng)
-    sys = ss.c2d(ss.StateSpace(sys.A, sys.B, sys.C, rng.normal(size=(2, 2))), 0.1)
-    y, u = rng.normal(size=(2, 500, 2))
-    y[300:340, seed % 2], y[400 : 400 + 5 * seed] = np.nan, np.nan
-    Q = rng.choice([0, 1e-8, 1e-2, 1]) * T @ T.T
-    P0 = 10 ** rng.uniform(-4, 10) * T @ T.T
-    assert_filters_agree(sys, y, Q, [[1, 0.3], [0.3, 0.5]], T.sum(axis=1), P0, u)
+    t, u = np.cumsum([0, 0.0123, 1e-9, 7.7, 0.3]), rng.normal(size=(5, 2))
+    n, x = sys.n_states, [T.sum(axis=1)]
+    block = np.block([[sys.A, sys.B, 0 * sys.B], [np.zeros((4, n)), np.eye(4, k=2)]])
+    with mpmath.workdps(40):
+        for dt, now, change in zip(np.diff(t), u, np.diff(u, axis=0), strict=False):
+            start = mpmath.matrix([*x[-1], *now, *change / dt * (not hold)])
+            x.append([float(entry) for entry in mpmath.expm(mpmath.matrix(block) * dt) * start][:n])
+    # Round-off in a stiff A, whose norm is 1e7, moves its slow modes by this much.
+    assert_follows(ss.lsim(sys, u, t, x[0], hold=hold).x, x, 1e-7 if kind == "stiff" else 1e-11)
 
 
-def test_a_covariance_that_only_creeps_is_not_taken_as_settled():
-    unseen = ss.StateSpace(np.eye(2), [0, 0], [1, 0], dt=1)
-    P = ss.kalman_filter(unseen, np.zeros(50_000), np.diag([1, 1e-13]), 1, [0, 0], np.eye(2)).P
-    assert P[-1, 1, 1] - 1 == pytest.approx(5e-9, rel=1e-3)
+@pytest.mark.parametrize("stamps", ["jittered", "rounded", "dropped", "gaps"])
+def test_a_long_uneven_log_follows_its_closed_form_without_single_steps(stamps, monkeypatch):
+    monkeypatch.delattr(linear_recursion, "stepwise")
+    monkeypatch.delattr(time_response, "exponential")
+    t = uneven_times(stamps, 5000, np.random.default_rng(0))
+    s = t - t[0]
+    ramped = ss.lsim(ss.StateSpace([[0, 1], [-1, 0]], [0, 1]), s, t).x
+    assert_allclose(ramped, np.column_stack([s - np.sin(s), 1 - np.cos(s)]), 0, 1e-9)
+    defective = ss.StateSpace([[-0.01, 1], [0, -0.01]], [0, 0])
+    assert_allclose(ss.initial(defective, [0, 1], t).x[:, 0], s * np.exp(-0.01 * s), 1e-11)
+    slow, fast = 1e-3, 1e8
+    stiff = ss.StateSpace.from_transfer_function([slow * fast], [1, slow + fast, slow * fast])
+    rise = (slow * np.expm1(-fast * s) - fast * np.expm1(-slow * s)) / (fast - slow)
+    assert_allclose(ss.lsim(stiff, 1, t, hold=True).y[:, 0], rise, 1e-11)
 
 
-def test_a_constant_model_leaps_even_after_a_huge_P0(monkeypatch):
-    taken, step = [], filter_steps.Filter._step
-    monkeypatch.setattr(
-        filter_steps.Filter, "_step", lambda run, k: (taken.append(k), step(run, k))
-    )
-    track = ss.StateSpace([[1, 1], [0, 1]], [0, 0], [1, 0], dt=1)
-    found = ss.kalman_filter(track, np.arange(20_000), np.eye(2), 1, [0, 0], 1e14 * np.eye(2))
-    assert 0 < len(taken) < 100
-    assert_allclose(found.x[-1], [19_999, 1])
-    assert_allclose(found.K[-1], ss.dlqe(track.A, np.eye(2), track.C, np.eye(2), 1).L, 1e-11)
+@pytest.mark.parametrize("n", [1, 16, 17])
+def test_uneven_times_with_few_states_or_many(n):
+    rates, t = np.linspace(1, 2, n), uneven_times("jittered", 1026, np.random.default_rng(0))
+    x = ss.step(ss.StateSpace(-np.diag(rates), rates), t).x
+    assert_allclose(x, -np.expm1(-np.outer(t - t[0], rates)), 1e-12)
+
+
+def test_a_gap_that_overflows_is_blamed_and_not_the_steps_before_it():
+    with pytest.raises(ss.StateSpaceError, match=r"outgrows .* t = 5000"):
+        ss.step(ss.StateSpace([[1, 1], [0, -1]], [0, 1]), [0, 0.3, 1, 5000, 5001])
+
+
+@pytest.mark.parametrize("stamps", ["jittered", "rounded"])
+@pytest.mark.parametrize(("n", "m"), [(1, 1), (6, 3)])
+def test_the_estimate_of_memory_covers_uneven_times(stamps, n, m, monkeypatch):
+    asked = []
+    monkeypatch.setattr(time_response, "require_room", lambda _, floats: asked.append(8 * floats))
+    t = uneven_times(stamps, 30_000, np.random.default_rng(0))
+    tracemalloc.start()
+    try:
+        ss.lsim(ss.StateSpace(-1e4 * np.eye(n), np.ones((n, m))), np.ones(m), t)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < max(asked) < 2 * peak
