@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from ..core import arrays
 from ..core.arrays import Array
@@ -15,39 +15,33 @@ from ..modelling.piecewise import branch
 from ..modelling.plant import Plant
 from ..modelling.simulation import checked_plant, compiled
 from ..numerics.ode import advance
-from .filter_steps import Estimates, Filter, readings
+from .filter_steps import Estimates, Filter, Readings, readings
 
 __all__ = ["extended_kalman_filter"]
 
 
 def extended_kalman_filter(
     plant: Plant,
-    y: Any,
-    Q: Any,
-    R: Any,
-    x0: Any,
-    P0: Any,
-    u: Any = None,
+    y: Readings,
+    Q: ArrayLike,
+    R: ArrayLike,
+    x0: ArrayLike,
+    P0: ArrayLike,
+    u: ArrayLike | None = None,
     *,
-    dt: Any,
-    estimate: Sequence[Any] = (),
+    dt: ArrayLike,
+    estimate: Sequence[sp.Symbol | str] | sp.Symbol = (),
 ) -> Estimates:
     """Estimate the state of a nonlinear plant, and any unknown parameters, from noisy readings.
 
-    Each step runs the plant's own equations for `dt` with ``u[k]`` held, then corrects with
-    ``y[k]``, as `kalman_filter` does. The covariance follows the Jacobians along the estimate.
+    It is `kalman_filter` with x⁻ from running the plant for `dt` with ``u[k]`` held, and with
+    y[k] − g(x⁻, u[k]) as the innovation. A is the Jacobian of that run, and C that of g.
     All values are physical ones. The plant's limits and stops play no part.
 
     Parameters
     ----------
-    plant : Plant
-    y : (N, p) array_like
-        The readings of the plant's outputs. NaN or None is a missing one.
-    Q : (n, n) or (N, n, n) array_like
-        The covariance that each step adds to the state. n counts the estimated parameters too.
-    R : (p, p) or (N, p, p) array_like
-    x0, P0 : (n,) and (n, n) array_like
-        The estimate and its covariance one step before the first reading, at time zero.
+    y, Q, R, x0, P0 : array_like
+        As for `kalman_filter`. Estimated parameters count as states, and `x0` is at time zero.
     u : (N, m) array_like, optional
         The input that was applied before each reading. By default, the operating value.
     dt : float or (N,) array_like
@@ -75,18 +69,17 @@ def extended_kalman_filter(
         rates={**plant.rates, **dict.fromkeys(unknown, 0)},
         parameters={key: value for key, value in plant.parameters.items() if key not in unknown},
     )
-    n, p = len(plant.rates), len(plant.g)
-    y = readings(y, p)
+    n, y = len(plant.rates), readings(y, len(plant.g))
     u = arrays.samples("u", u, len(y), len(plant.inputs))
     steps = arrays.samples("dt", dt, len(y), 1)[:, 0]
     t = np.append(0, np.cumsum([arrays.positive("dt", step) for step in steps]))
     rates, outputs = _with_jacobian(plant, plant.f), _with_jacobian(plant, plant.g)
 
     def predict(k: int, x: Array) -> tuple[Array, Array]:
-        # The transition matrix is carried beside the state: its rate is the Jacobian times it.
+        # A is carried beside the state. It starts as I, and its rate is ∂f/∂x times itself.
         def motion(time: float, both: list[float]) -> tuple[list[float], tuple[()]]:
-            rate, A = rates(time, both[:n], u[k])
-            return [*rate.tolist(), *(A @ np.reshape(both[n:], (n, n))).ravel().tolist()], ()
+            f, df_dx = rates(time, both[:n], u[k])
+            return np.append(f, df_dx @ np.reshape(both[n:], (n, n))).tolist(), ()
 
         with np.errstate(all="ignore"):
             path = advance(motion, t[k : k + 2], np.append(x, np.eye(n)))
@@ -105,7 +98,7 @@ def extended_kalman_filter(
     return run.estimates()
 
 
-def _with_jacobian(plant: Plant, column: Any) -> Callable[..., tuple[Array, Array]]:
+def _with_jacobian(plant: Plant, column: sp.Matrix) -> Callable[..., tuple[Array, Array]]:
     """A function of t, x and u that gives the column and its slopes with respect to x."""
     # What decides a switch, such as the sign inside Abs, is held still while differentiating.
     still = {state: sp.Dummy() for state in plant.rates}

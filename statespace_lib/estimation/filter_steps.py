@@ -4,12 +4,13 @@ The covariance is carried as a square root, P = root rootᵀ. That product canno
 or lopsided, and it keeps its digits when P0 is huge and R is tiny.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
 from ..core import arrays
@@ -20,10 +21,12 @@ from ..errors import StateSpaceError, counted
 from ..linear.model import StateSpace
 from .constant_filter import filter_at_once
 
-__all__ = ["Estimates", "Filter", "readings"]
+__all__ = ["Estimates", "Filter", "Readings", "readings"]
 
 #: From a sample's number and a state, to a value and its Jacobian with respect to that state.
 Stage = Callable[[int, Array], tuple[Array, Array]]
+#: Like any array, except that None may stand for a reading or for a whole row.
+Readings: TypeAlias = ArrayLike | Sequence[ArrayLike | Sequence[float | None] | None]
 
 _SHORTEST_LEAP = 6  # fewer samples are as quick one at a time
 _LONG_STRETCH = 256
@@ -69,15 +72,14 @@ class Filter:
         self, predict: Stage, measure: Stage, n: int, y: Array, Q: Any, R: Any, x0: Any, P0: Any
     ) -> None:
         count, p = y.shape
-        shapes = [(n,), (n, n), (n, p), (p,), (p, p)]
         require_room(f"Filtering {count:,} samples", count * (n + p + 2) ** 2)
         self._predict, self._measure, self._y = predict, measure, y
         self._Q = _covariances("Q", Q, n, "state", count)
         self._R = _covariances("R", R, p, "output", count)
         self._x = arrays.vector("x0", x0, n)
-        self._root = square_root(
-            semidefinite("P0", symmetric_shape("P0", P0, n, "state"), "variance")
-        )
+        P0 = semidefinite("P0", symmetric_shape("P0", P0, n, "state"), "variance")
+        self._root = square_root(P0)
+        shapes = [(n,), (n, n), (n, p), (p,), (p, p)]
         self._columns = [np.empty((count, *shape)) for shape in shapes]
         self.done = 0
 
@@ -136,7 +138,7 @@ class Filter:
 
     def _step(self, k: int, Q_root: Array, R_root: Array) -> None:
         x, A = self._predict(k, self._x)
-        root = _predicted_root(A, self._root, Q_root)
+        root, _ = _orthogonalized(np.hstack([A @ self._root, Q_root]))  # P⁻ = A P Aᵀ + Q
         expected, C = self._measure(k, x)
         innovation = self._y[k] - expected
         self._x, self._root, K, S = _correct(x, root, innovation, C, R_root)
@@ -154,18 +156,10 @@ class Correction(NamedTuple):
     S: Array
 
 
-def _predicted_root(A: Array, root: Array, Q_root: Array) -> Array:
-    """A square root of A P Aᵀ + Q, with at most n columns."""
-    return _orthogonalized(np.hstack([A @ root, Q_root]))[0]
-
-
 def _correct(x: Array, root: Array, innovation: Array, C: Array, R_root: Array) -> Correction:
-    """Correct a prediction with the entries of `innovation` that are not NaN.
-
-    `root` and `R_root` are square roots of P and R. An extended filter passes its Jacobian as C.
-    """
+    """Correct a prediction with the entries of `innovation` that are not NaN."""
     spread = np.hstack([C @ root, R_root])
-    K, S = np.zeros(C.T.shape), spread @ spread.T
+    K, S = np.zeros(C.T.shape), spread @ spread.T  # S = C P⁻ Cᵀ + R
     seen = ~np.isnan(innovation)
     if not seen.any():
         return Correction(x, root, K, S)
@@ -181,8 +175,8 @@ def _correct(x: Array, root: Array, innovation: Array, C: Array, R_root: Array) 
             "each has some, it is lost in round-off beside P, so make P0 smaller."
         )
     cross = root @ directions[: root.shape[1], :count]
-    K[:, seen] = solve_triangular(S_root.T, cross.T, check_finite=False).T
-    # Joseph's form, (I − KC) P (I − KC)ᵀ + K R Kᵀ. Uncertainty that cancels must leave no dust.
+    K[:, seen] = solve_triangular(S_root.T, cross.T, check_finite=False).T  # P⁻ Cᵀ S⁻¹
+    # Joseph's form, (I − KC) P⁻ (I − KC)ᵀ + K R Kᵀ. What cancels must leave no round-off.
     kept = root - K @ (C @ root)
     kept[np.abs(kept) < 2e-15 * (np.abs(K) @ magnitudes)] = 0
     root = np.hstack([kept, -K @ R_root]) @ directions[:, count:]

@@ -1,29 +1,36 @@
 """The Kalman filter of a linear model."""
 
-from typing import Any
+from numpy.typing import ArrayLike
 
 from ..core import arrays
 from ..core.arrays import Array
 from ..errors import StateSpaceError
 from ..linear.model import StateSpace, checked_model
-from .filter_steps import Estimates, Filter, readings
+from .filter_steps import Estimates, Filter, Readings, readings
 
 __all__ = ["kalman_filter"]
 
 
 def kalman_filter(
-    sys: StateSpace, y: Any, Q: Any, R: Any, x0: Any, P0: Any, u: Any = None
+    sys: StateSpace,
+    y: Readings,
+    Q: ArrayLike,
+    R: ArrayLike,
+    x0: ArrayLike,
+    P0: ArrayLike,
+    u: ArrayLike | None = None,
 ) -> Estimates:
     """Estimate the state of a discrete model from noisy readings.
 
-    Step k predicts x⁻ = A x + B u[k], and then corrects it with the innovation
-    y[k] − C x⁻ − D u[k]. So ``u[k]`` is the input that acted *before* reading k was taken,
-    one row later than `lsim` would list it.
+    Step k predicts and then corrects, so ``u[k]`` is the input that acted *before* reading k
+    was taken, one row later than `lsim` would list it::
+
+        x⁻ = A x + B u[k]                     P⁻ = A P Aᵀ + Q
+        S = C P⁻ Cᵀ + R                       K = P⁻ Cᵀ S⁻¹
+        x = x⁻ + K (y[k] − C x⁻ − D u[k])     P = (I − K C) P⁻
 
     Parameters
     ----------
-    sys : StateSpace
-        A discrete model.
     y : (N, p) array_like
         A row per sample; flat for a single sensor. NaN or None marks a missing reading.
     Q : (n, n) or (N, n, n) array_like
@@ -31,16 +38,19 @@ def kalman_filter(
     R : (p, p) or (N, p, p) array_like
         The covariance of the sensor noise, or one for each sample. Where Q or R is 1×1, a
         number or a flat list of N will do.
-    x0 : (n,) array_like
-        The estimate one step before the first reading.
-    P0 : (n, n) array_like
-        The covariance of its error.
+    x0, P0 : (n,) and (n, n) array_like
+        The estimate one step before the first reading, and the covariance of its error.
     u : (N, m) array_like, optional
         Zero by default. One value per input means a constant.
 
-    Returns
-    -------
-    Estimates
+    See Also
+    --------
+    dlqe : The gain at which this filter settles.
+
+    Notes
+    -----
+    Many samples are taken at once where a check shows that to be accurate, and the rest singly,
+    with a square root of P. See Simon, *Optimal State Estimation*, 2006.
 
     Examples
     --------

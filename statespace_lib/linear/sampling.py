@@ -1,7 +1,5 @@
 """From continuous time to discrete time."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core import arrays
@@ -13,10 +11,8 @@ from .time_response import transition
 
 __all__ = ["c2d"]
 
-_Matrices = tuple[Array, Array, Array, Array]
 
-
-def c2d(sys: StateSpace, dt: Any, method: str = "zoh") -> StateSpace:
+def c2d(sys: StateSpace, dt: float, method: str = "zoh") -> StateSpace:
     """The discrete model of a continuous one that is sampled every `dt`.
 
     Parameters
@@ -31,9 +27,10 @@ def c2d(sys: StateSpace, dt: Any, method: str = "zoh") -> StateSpace:
         trapezoid rule. It preserves stability, but it changes C and D, so its state is not
         the physical one.
 
-    Returns
-    -------
-    StateSpace
+    Notes
+    -----
+    A held input gives A_d = exp(A dt) and B_d = ∫ exp(A τ) dτ B, from 0 to dt. See Franklin,
+    Powell and Workman, *Digital Control of Dynamic Systems*, 3rd ed., 1998.
 
     Examples
     --------
@@ -47,34 +44,35 @@ def c2d(sys: StateSpace, dt: Any, method: str = "zoh") -> StateSpace:
             f"This model is already discrete, with dt = {sys.dt:g}. To change the sample "
             "period, call c2d on the continuous model that it came from."
         )
-    rules = {"zoh": _hold, "euler": _euler, "tustin": _tustin}
-    if not isinstance(method, str) or method not in rules:
+    if not isinstance(method, str) or method not in ("zoh", "euler", "tustin"):
         raise StateSpaceError(
             "method must be 'zoh' (exact for a held input), 'euler' or 'tustin' (also called "
             f"bilinear), but it is {method!r}."
         )
+    A, B, C, D = sys.A, sys.B, sys.C, sys.D
     with np.errstate(over="ignore", invalid="ignore"):
-        matrices = rules[method](sys, dt) if np.isfinite(sys.A * dt).all() else None
-    if matrices is None or not all(np.isfinite(matrix).all() for matrix in matrices):
+        if method == "zoh":
+            A, B, _ = transition(A, B, dt)
+        elif method == "euler":
+            A, B = np.eye(len(A)) + A * dt, B * dt
+        else:
+            A, inverse = _tustin(A, dt)
+            B = inverse @ B * dt
+            C, D = C @ inverse, D + C @ B / 2
+    if not all(np.isfinite(matrix).all() for matrix in (A, B, C, D)):
         raise StateSpaceError(
             f"The state outgrows floating-point numbers within one step of dt = {dt:g}. "
             "Choose a sample period well below the time in which the fastest mode doubles."
         )
-    return StateSpace(*matrices, dt=dt)
+    return StateSpace(A, B, C, D, dt)
 
 
-def _hold(sys: StateSpace, dt: float) -> _Matrices:
-    A, B, _ = transition(sys.A, sys.B, dt)
-    return A, B, sys.C, sys.D
-
-
-def _euler(sys: StateSpace, dt: float) -> _Matrices:
-    return np.eye(sys.n_states) + sys.A * dt, sys.B * dt, sys.C, sys.D
-
-
-def _tustin(sys: StateSpace, dt: float) -> _Matrices:
-    half_step, units = balanced(sys.A * dt / 2)
-    identity = np.eye(sys.n_states)
+def _tustin(A: Array, dt: float) -> tuple[Array, ...]:
+    """(I − A dt/2)⁻¹ (I + A dt/2), and that inverse. They are not finite if A dt overflows."""
+    if not np.isfinite(A * dt).all():
+        return A * dt, A * dt
+    half_step, units = balanced(A * dt / 2)
+    identity = np.eye(len(A))
     try:
         inverse = np.linalg.inv(identity - half_step)
         # How far round-off in A is magnified, measured so that units do not matter.
@@ -86,6 +84,4 @@ def _tustin(sys: StateSpace, dt: float) -> _Matrices:
             f"Tustin's rule sends a pole at 2/dt = {2 / dt:g} to infinity, and this model has "
             "one there, to within round-off. Choose a shorter dt, or method='zoh'."
         )
-    A, inverse = (M * units[:, None] / units for M in (inverse @ (identity + half_step), inverse))
-    B = inverse @ sys.B * dt
-    return A, B, sys.C @ inverse, sys.D + sys.C @ B / 2
+    return tuple(M * units[:, None] / units for M in (inverse @ (identity + half_step), inverse))

@@ -1,9 +1,9 @@
 """Responses of linear models, exact at the sample times."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core import arrays
 from ..core.arrays import Array
@@ -52,12 +52,13 @@ class Response:
         return f"Response({span}: {sizes}{ending})"
 
 
-def lsim(sys: StateSpace, u: Any, t: Any, x0: Any = None, *, hold: bool = False) -> Response:
+def lsim(
+    sys: StateSpace, u: ArrayLike, t: ArrayLike, x0: ArrayLike | None = None, *, hold: bool = False
+) -> Response:
     """Simulate a linear model under any input.
 
     Parameters
     ----------
-    sys : StateSpace
     u : (N, m) array_like
         A row per time; flat for a single input. One value per input means a constant.
     t : (N,) array_like
@@ -68,6 +69,12 @@ def lsim(sys: StateSpace, u: Any, t: Any, x0: Any = None, *, hold: bool = False)
     hold : bool
         Keep each input value until the next time, instead of joining the values by
         straight lines.
+
+    Notes
+    -----
+    A step of length h takes x to exp(A h) x + ∫ exp(A (h − τ)) B u(τ) dτ. For a held or
+    straight u that is F x + G u + H Δu, with all three matrices from one exponential. No
+    solver is involved, so a long step is as exact as a short one.
 
     Examples
     --------
@@ -83,12 +90,13 @@ def lsim(sys: StateSpace, u: Any, t: Any, x0: Any = None, *, hold: bool = False)
     require_room(f"Simulating {len(t):,} samples", len(t) * (2 * n + 4 * m + 2 * p + 3))
     u = arrays.samples("u", u, len(t), m)
     x0 = np.zeros(n) if x0 is None else arrays.vector("x0", x0, n)
+    if sys.dt is not None:
+        _check_sample_times(t, sys.dt)
     with np.errstate(over="ignore", invalid="ignore"):
         if sys.dt is None:
-            x = _continuous_states(sys, t, u, x0, hold)
+            x = _continuous_states(sys, t, u, x0, hold)  # x ← F x + G u + H Δu
         else:
-            _check_sample_times(t, sys.dt)
-            x = in_blocks(sys.A, sys.B, u[:-1], x0)
+            x = in_blocks(sys.A, sys.B, u[:-1], x0)  # x ← A x + B u
         y = x @ sys.C.T
         if sys.D.any():
             y += u @ sys.D.T
@@ -101,12 +109,13 @@ def lsim(sys: StateSpace, u: Any, t: Any, x0: Any = None, *, hold: bool = False)
     return Response(t, y, x, u)
 
 
-def step(sys: StateSpace, t: Any = None, *, input: int | None = None) -> Response:
+def step(sys: StateSpace, t: ArrayLike | None = None, *, input: int | None = None) -> Response:
     """The response from rest to an input that jumps to 1 at ``t[0]``.
+
+    For a continuous model, x(t) = ∫ exp(A τ) dτ B, from 0 to the time since the jump.
 
     Parameters
     ----------
-    sys : StateSpace
     t : (N,) array_like, optional
         By default, long enough for the slowest mode and fine enough for the fastest,
         but cut short at 100,000 steps.
@@ -123,16 +132,10 @@ def step(sys: StateSpace, t: Any = None, *, input: int | None = None) -> Respons
     return lsim(sys, u, _natural_times(sys) if t is None else t)
 
 
-def initial(sys: StateSpace, x0: Any, t: Any = None) -> Response:
+def initial(sys: StateSpace, x0: ArrayLike, t: ArrayLike | None = None) -> Response:
     """The response with no input, released from `x0` at ``t[0]``.
 
-    Parameters
-    ----------
-    sys : StateSpace
-    x0 : (n,) array_like
-    t : (N,) array_like, optional
-        By default, long enough for the slowest mode and fine enough for the fastest,
-        but cut short at 100,000 steps.
+    For a continuous model, x(t) = exp(A (t − t[0])) x0. The default times are those of `step`.
 
     Examples
     --------

@@ -34,10 +34,11 @@ def by_substitution(F: Array, G: Array, kinds: np.ndarray, v: Array, x0: Array) 
         return stepwise((F[kind] for kind in kinds), drive, x0)
     x, (i, j) = np.vstack([x0, drive]), np.indices((n, n))
     for first in range(0, len(v), _BATCH):
-        states = x[first : first + _BATCH + 1]
-        band = np.zeros((len(states), n, 2 * n))
-        band[:-1, j, n + i - j] = -F[kinds[first : first + _BATCH]]
-        states.flat = dtbsv(2 * n - 1, band.reshape(-1, 2 * n).T, states.ravel(), lower=1, diag=1)
+        steps = kinds[first : first + _BATCH]
+        band, span = np.zeros((len(steps) + 1, n, 2 * n)), slice(first, first + _BATCH + 1)
+        band[:-1, j, n + i - j] = -F[steps]
+        solved = dtbsv(2 * n - 1, band.reshape(-1, 2 * n).T, x[span].ravel(), lower=1, diag=1)
+        x[span] = solved.reshape(-1, n)
     return x
 
 
