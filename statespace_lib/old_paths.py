@@ -56,6 +56,7 @@ MOVED = {
     "sampling": "linear.sampling",
     "solving": "modelling.real_roots",
     "spectrum": "numerics.eigenvalues",
+    "spectrum:without_dust": "numerics.eigenvalues:without_false_couplings",
     "step_metrics": "linear.step_info",
     "structure": "linear.controllability",
     "structure:minimal": "linear.realizations:minimal",

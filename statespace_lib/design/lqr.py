@@ -240,8 +240,8 @@ def _estimator(A: Any, G: Any, C: Any, Q: Any, R: Any, discrete: bool) -> Estima
 def _weight(name: str, value: Any, size: int, per: str, quantity: str) -> Array:
     M = symmetric_shape(name, value, size, per)
     # A weight that was computed, such as I − v vᵀ, may hold round-off where it should be zero.
-    dust = (M.diagonal() <= 0) & (np.abs(M).max(axis=1) < 1e-15 * np.abs(M).max())
-    M[dust] = M[:, dust] = 0
+    should_be_zero = (M.diagonal() <= 0) & (np.abs(M).max(axis=1) < 1e-15 * np.abs(M).max())
+    M[should_be_zero] = M[:, should_be_zero] = 0
     return semidefinite(name, M, quantity)
 
 

@@ -89,24 +89,25 @@ def margins(sys: StateSpace, K: Any, L: Any = None) -> Margins:
             f"{counted(sys.n_inputs, 'input')}. Close the other loops first, and keep one column "
             "of B."
         )
-    echo = _echo(sys, arrays.matrix("K", K, sys.B.T.shape, "a row, with a column per state"), L)
-    if (found := stability(echo)).verdict != "stable":
+    K = arrays.matrix("K", K, sys.B.T.shape, "a row, with a column per state")
+    T = _complementary_sensitivity(sys, K, L)
+    if (found := stability(T)).verdict != "stable":
         raise StateSpaceError(f"The loop is not stable, so it has no margins. {found.reason}")
-    A, B, C, D = _as_continuous(echo)
+    A, B, C, D = _as_continuous(T)
 
     def response(frequency: float) -> complex:
         if frequency == np.inf:
             return complex(D.item())
         return complex((C @ np.linalg.solve(1j * frequency * np.eye(len(A)) - A, B) + D).item())
 
-    # With T the echo, the loop gain is T/(1 − T). It is real where T is, and of size 1 where
+    # The loop gain is T/(1 − T). It is real where T is, and of size 1 where
     # the real part of T is a half. Both conditions are zeros of T(s) ± T(−s).
     mirrored = block_diag(A, -A), np.vstack([B, B])
     real_at = _roots(lambda w: response(w).imag, *mirrored, np.hstack([C, C]), 0 * D)
     unit_at = _roots(lambda w: response(w).real - 0.5, *mirrored, np.hstack([C, -C]), 2 * D - 1)
 
-    echoes = np.array([response(w).real for w in (0, *real_at, np.inf)])
-    gains = 1 - 1 / echoes[np.abs(echoes) > 1e-12]
+    real_values = np.array([response(w).real for w in (0, *real_at, np.inf)])
+    gains = 1 - 1 / real_values[np.abs(real_values) > 1e-12]
     lower, upper = gains[(gains < 1) & (gains > 1e-10)], gains[gains > 1]
     lags = [float(np.angle(response(w) / (response(w) - 1)) % (2 * np.pi)) for w in unit_at]
     if sys.dt is not None:
@@ -123,7 +124,7 @@ def margins(sys: StateSpace, K: Any, L: Any = None) -> Margins:
     )
 
 
-def _echo(sys: StateSpace, K: Array, L: Any) -> StateSpace:
+def _complementary_sensitivity(sys: StateSpace, K: Array, L: Any) -> StateSpace:
     """The closed loop, from an error added at the input to what the controller takes off for it."""
     if L is None:
         return StateSpace(sys.A - sys.B @ K, sys.B, K, dt=sys.dt)

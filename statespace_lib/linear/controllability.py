@@ -10,7 +10,7 @@ from ..core.arrays import Array, ComplexArray
 from ..core.poles import poles_text, sorted_poles
 from ..errors import StateSpaceError
 from ..numerics import high_precision
-from ..numerics.eigenvalues import Pole, Spectrum, without_dust
+from ..numerics.eigenvalues import Pole, Spectrum, without_false_couplings
 from ..numerics.reachable import shifts_for, widest_reach
 
 __all__ = ["RankTest", "controllability", "ctrb", "observability", "obsv"]
@@ -166,7 +166,7 @@ def observability(A: Any, C: Any, *, discrete: bool = False) -> RankTest:
 def _rank_test(A: Array, B: Array, discrete: bool, words: tuple[str, str, str, str]) -> RankTest:
     quality, signal, verb, lesser_quality = words
     spectrum = Spectrum(A)
-    A_copies, B_copies = high_precision.copies(without_dust(A), B)
+    A_copies, B_copies = high_precision.copies(without_false_couplings(A), B)
     found = widest_reach(A_copies, B_copies, shifts_for(spectrum))
     rank, fixed = len(found.states), _nearest(spectrum, np.linalg.eigvals(found.rest))
     modes = arrays.read_only(sorted_poles([pole.reported(discrete) for pole in fixed]))

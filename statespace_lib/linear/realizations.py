@@ -2,7 +2,7 @@
 
 from ..core.arrays import Array
 from ..numerics import high_precision
-from ..numerics.eigenvalues import Spectrum, without_dust
+from ..numerics.eigenvalues import Spectrum, without_false_couplings
 from ..numerics.high_precision import Precise
 from ..numerics.reachable import shifts_for, widest_reach
 from .model import StateSpace, checked_model
@@ -16,7 +16,7 @@ def minimal(sys: StateSpace) -> tuple[Array, Array, Array, Array]:
     The response from rest is unchanged. There may be no states left.
     """
     sys = checked_model(sys)
-    A, B, C = high_precision.copies(without_dust(sys.A), sys.B, sys.C)
+    A, B, C = high_precision.copies(without_false_couplings(sys.A), sys.B, sys.C)
     shifts = shifts_for(Spectrum(sys.A))
     all_seen = not widest_reach([M.T for M in A], [M.T for M in C], shifts).rest.size
     # Each pass returns the dual, so the second removes what is unseen and turns the model back.

@@ -15,14 +15,14 @@ from scipy.linalg import lapack, rsf2csf, schur, svdvals
 from ..core.arrays import Array, ComplexArray
 from ..core.poles import sorted_poles
 
-__all__ = ["Pole", "Spectrum", "without_dust"]
+__all__ = ["Pole", "Spectrum", "without_false_couplings"]
 
 # The error assumed in a balanced block, relative to its norm: about 100 rounding errors.
 _ROUND_OFF = 2e-14
 # A coupling between equal poles below this fraction of its own terms has cancelled out.
 _CANCELLED = 1e-11
 # A coupling below this fraction of the poles that it joins is round-off in place of a zero.
-_DUST = 5e-15
+_FALSE_COUPLING = 5e-15
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Spectrum:
     """The poles of a square matrix, block by block."""
 
     def __init__(self, A: Array) -> None:
-        A = without_dust(A)
+        A = without_false_couplings(A)
         groups = _groups(A != 0)
         scale = np.ones(len(A))
         for states in groups:
@@ -91,8 +91,8 @@ class Spectrum:
             drive, bound = self._A[states] @ vectors, np.abs(self._A[states]) @ sizes
             if np.any(s[rank:] > 50 * _ROUND_OFF * norm(block, 1) + own.error):
                 return True
-            dust = _DUST * abs(pole.value) * (self._A[states] != 0) @ sizes
-            negligible = (_CANCELLED * bound + dust).max(axis=0)
+            stray = _FALSE_COUPLING * abs(pole.value) * (self._A[states] != 0) @ sizes
+            negligible = (_CANCELLED * bound + stray).max(axis=0)
             if np.any(np.abs(U[:, rank:].conj().T @ drive) > negligible):
                 return True
             inverse = (Vh[:rank].conj().T / s[:rank]) @ U[:, :rank].conj().T
@@ -102,7 +102,7 @@ class Spectrum:
         return False
 
 
-def without_dust(A: Array) -> Array:
+def without_false_couplings(A: Array) -> Array:
     """A, without entries that are plainly round-off beside the states that they join.
 
     Any other small entry may be small through units alone, and is believed.
@@ -118,15 +118,15 @@ def without_dust(A: Array) -> Array:
     loose = loop.max(axis=0) < _ROUND_OFF
     # States on which A is a multiple of I, as in an oscillator sampled once a half period.
     alike = np.abs(diagonal - diagonal[:, None]) <= _ROUND_OFF * own
-    tiny = larger < np.where((loop > 0) & (loop < _ROUND_OFF**2), 1e-10, _DUST)
+    tiny = larger < np.where((loop > 0) & (loop < _ROUND_OFF**2), 1e-10, _FALSE_COUPLING)
     apart = loose & np.all(tiny | ~alike, axis=0)
-    dust = alike & tiny & (apart | apart[:, None])
-    # A state that hangs in a loop by nothing but dust, in its row or in its column.
+    spurious = alike & tiny & (apart | apart[:, None])
+    # A state that hangs in a loop by nothing but round-off, in its row or in its column.
     hanging = loose & (loop.max(axis=0) > 0)
-    dust[hanging & (relative.max(axis=1) < _ROUND_OFF), :] = True
-    dust[:, hanging & (relative.max(axis=0) < _ROUND_OFF)] = True
-    np.fill_diagonal(dust, False)
-    return np.where(dust, 0.0, A)
+    spurious[hanging & (relative.max(axis=1) < _ROUND_OFF), :] = True
+    spurious[:, hanging & (relative.max(axis=0) < _ROUND_OFF)] = True
+    np.fill_diagonal(spurious, False)
+    return np.where(spurious, 0.0, A)
 
 
 def _groups(linked: NDArray[np.bool_]) -> list[NDArray[Any]]:

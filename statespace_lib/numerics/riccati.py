@@ -91,7 +91,7 @@ class Riccati:
             P, previous = P + (step + step.T) / 2, K
             K = self._gain(P)
             if _settled(P, step) and _settled(K, K - previous):
-                return _without_dust(K), _without_dust((P + P.T) / 2)
+                return _with_exact_zeros(K), _with_exact_zeros((P + P.T) / 2)
         raise ArithmeticError("Newton's method did not settle.")
 
     def _gain(self, P: Precise) -> Precise:
@@ -126,7 +126,7 @@ class Riccati:
         raise ArithmeticError("This gain does not stabilize.")
 
 
-def _without_dust(M: Precise) -> Precise:
+def _with_exact_zeros(M: Precise) -> Precise:
     return np.where(np.abs(M) > _NEGLIGIBLE * np.abs(M).max(), M, 0 * np.abs(M))
 
 
