@@ -15,6 +15,7 @@ import numpy as np
 from filterpy.kalman import KalmanFilter
 from scipy import signal
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 import statespace_lib as ss
 from timing import HEADER, Row, difference, race
@@ -24,9 +25,6 @@ POLES = [-20 + 20j, -20 - 20j, -100]
 K = ss.place(MAGLEV.A, MAGLEV.B, POLES)
 L = ss.observer_gain(MAGLEV.A, MAGLEV.C, [-100, -101, -102])
 OBSERVED = ss.with_observer(MAGLEV, K, L, ss.reference_gain(MAGLEV, K))
-TRACK = ss.StateSpace(
-    np.kron([[1, 0.1], [0, 1]], np.eye(2)), np.zeros(4), np.eye(4)[:2], dt=0.1
-)  # a point on a plane, with its position measured
 
 
 def observer_case(samples: int) -> tuple[Any, ...]:
@@ -54,25 +52,78 @@ def linear(work: str, case: tuple[Any, ...], target: float) -> Row:
     return Row(f"{work} ({quicker})", ours, min(peers), target, f"{gap:.0e}")
 
 
-def filter_case(samples: int) -> tuple[Any, ...]:
-    rng = np.random.default_rng(0)
-    y = rng.normal(size=(samples, 2)).cumsum(axis=0)
-    Q = 0.1 * np.kron([[1e-3 / 3, 1e-2 / 2], [1e-2 / 2, 0.1]], np.eye(2))
-    return TRACK, y, Q, 4 * np.eye(2), np.zeros(4), 100 * np.eye(4)
+def uneven_case(samples: int, stamps: str = "jittered") -> tuple[Any, ...]:
+    model, u, t, x0 = random_case(samples)
+    rng = np.random.default_rng(1)
+    jittered = t + rng.uniform(-0.003, 0.003, samples)
+    steps = rng.choice([0.01, 0.02, 60], samples, p=[0.9, 0.0999, 0.0001])
+    kinds = {
+        "jittered": jittered,
+        "rounded to 1 ms": jittered.round(3),
+        "with gaps": steps.cumsum(),
+    }
+    return model, u, kinds[stamps], x0
 
 
-def filtering() -> Row:
-    model, y, Q, R, x0, P0 = case = filter_case(20_000)
+def uneven(stamps: str, hold: bool = False) -> Row:
+    """SciPy's and python-control's lsim refuse uneven times, so the peer is a user's own loop."""
+    model, u, t, x0 = case = uneven_case(100_001, stamps)
+    n, m = model.B.shape
+    size = n + m if hold else n + 2 * m
+    block = np.eye(size, k=m)
+    block[:n, : n + m] = np.hstack([model.A, model.B])
+
+    def with_expm() -> Any:
+        x, steps = [x0], np.diff(t)
+        inputs = u if hold else np.hstack([u[:-1], np.diff(u, axis=0) / steps[:, None]])
+        for dt, row in zip(steps, inputs, strict=False):
+            x.append(expm(block * dt)[:n] @ np.concatenate([x[-1], row]))
+        return np.array(x)
+
+    times, states = race(lambda: ss.lsim(*case, hold=hold).x, with_expm, rounds=3)
+    work = f"`lsim`, 100,001 samples, {stamps}{', held input' * hold} (a loop over `expm`)"
+    return Row(work, *times, 5, f"{difference(*states, 1e-9):.0e}")
+
+
+def filter_case(samples: int, sensors: int = 2, trouble: str = "") -> tuple[Any, ...]:
+    """A point with its position measured along each axis. A tenth of the readings may be lost."""
+    rng, axes = np.random.default_rng(0), np.eye(sensors)
+    A, C = np.kron([[1, 0.1], [0, 1]], axes), np.kron([1, 0], axes)
+    y = rng.normal(size=(samples, sensors)).cumsum(axis=0)
+    Q, R = 0.1 * np.kron([[1e-3 / 3, 1e-2 / 2], [1e-2 / 2, 0.1]], axes), 4 * axes
+    if trouble:
+        y[rng.random(y.shape if "entries" in trouble else samples) < 0.1] = np.nan
+    if "varying" in trouble:
+        Q, R = (M * rng.uniform(0.5, 2, (samples, 1, 1)) for M in (Q, R))
+    zeros = np.zeros(len(A))
+    return ss.StateSpace(A, zeros, C, dt=0.1), y, Q, R, zeros, 100 * np.eye(len(A))
+
+
+def filtering(samples: int, sensors: int, trouble: str = "") -> Row:
+    model, y, Q, R, x0, P0 = case = filter_case(samples, sensors, trouble)
+    Qs, Rs = (np.broadcast_to(M, (samples, *M.shape[-2:])) for M in (Q, R))
+    # The peer is not charged for picking out the sensors that reported.
+    updates = [
+        (row[seen], noise[seen][:, seen], model.C[seen])
+        for row, noise, seen in zip(y, Rs, ~np.isnan(y), strict=True)
+    ]
 
     def with_filterpy() -> Any:
-        peer = KalmanFilter(4, 2)
-        peer.F, peer.H, peer.Q, peer.R, peer.x, peer.P = model.A, model.C, Q, R, x0, P0
-        return peer.batch_filter(y)
+        peer, rows = KalmanFilter(len(x0), sensors), []
+        peer.F, peer.x, peer.P = model.A, x0, P0
+        for noise, update in zip(Qs, updates, strict=True):
+            peer.predict(Q=noise)
+            peer.dim_z = len(update[0])
+            if peer.dim_z:
+                peer.update(*update)
+            rows.append((peer.x, peer.P))
+        return [np.array(column) for column in zip(*rows, strict=True)]
 
-    (ours, peer), (found, (x, P, *_)) = race(partial(ss.kalman_filter, *case), with_filterpy)
+    times, (found, (x, P)) = race(partial(ss.kalman_filter, *case), with_filterpy)
     variances = [covariances.diagonal(axis1=1, axis2=2) for covariances in (found.P, P)]
     gap = max(difference(found.x, x, 1e-9), difference(*variances, 1e-9))
-    return Row("`kalman_filter`, 4 states, 20,000 samples (filterpy)", ours, peer, 20, f"{gap:.0e}")
+    work = f"`kalman_filter`, {len(x0)} states, {samples:,} samples{trouble and ', '}{trouble}"
+    return Row(f"{work} (filterpy)", *times, 1.5 if trouble else 20, f"{gap:.0e}")
 
 
 def nonlinear_case(samples: int) -> tuple[Any, ...]:
@@ -122,11 +173,14 @@ def start_up() -> Row:
 
 
 def growth() -> Iterator[str]:
+    with_dropouts = partial(filter_case, trouble="rows missing")
     yield "| ten times the samples | time | peak memory |\n|---|---|---|"
     for name, call, case, samples in (
         ("`lsim`, maglev with observer", ss.lsim, observer_case, 100_001),
         ("`lsim`, random inputs", ss.lsim, random_case, 100_001),
+        ("`lsim`, jittered stamps", ss.lsim, uneven_case, 20_001),
         ("`kalman_filter`", ss.kalman_filter, filter_case, 20_000),
+        ("`kalman_filter`, rows missing", ss.kalman_filter, with_dropouts, 20_000),
         ("`simulate`", ss.simulate, nonlinear_case, 1001),
     ):
         runs = [partial(call, *case(size)) for size in (samples, 10 * samples)]
@@ -148,7 +202,15 @@ def main() -> None:
     print(linear("`lsim`, maglev with observer, 100,001 samples", observer_case(100_001), 20))
     print(linear("`lsim`, 6 states, 3 random inputs, 100,001 samples", random_case(100_001), 20))
     print(linear("`lsim`, maglev with observer, 200 samples", observer_case(200), 1))
-    for row in (filtering, nonlinear, start_up):
+    print(uneven("jittered", hold=True))
+    for stamps in ("jittered", "rounded to 1 ms", "with gaps"):
+        print(uneven(stamps), flush=True)
+    print(filtering(20_000, 2))
+    for samples in (300, 20_000):
+        print(filtering(samples, 1, "rows missing"))
+        for trouble in ("rows missing", "entries missing", "rows missing and varying noise"):
+            print(filtering(samples, 2, trouble), flush=True)
+    for row in (nonlinear, start_up):
         print(row(), flush=True)
     print("", *growth(), sep="\n")
 

@@ -30,7 +30,7 @@ Readings: TypeAlias = ArrayLike | Sequence[ArrayLike | Sequence[float | None] | 
 
 _SHORTEST_LEAP = 6  # fewer samples are as quick one at a time
 _LONG_STRETCH = 256
-_MIXED_LEAP = 1024  # about the most samples in a leap, where each has a covariance of its own
+_LEAP_FLOATS = 2**17  # limits a leap in which every sample has a covariance of its own
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -123,8 +123,8 @@ class Filter:
         edges = np.flatnonzero(np.r_[True, changes, True])
         # A long stretch without a change is a leap of its own, since its covariance may settle.
         is_long = np.diff(edges) >= _LONG_STRETCH
-        is_last = is_long | np.r_[is_long[1:], True] | (np.diff(edges // _MIXED_LEAP) > 0)
-        for end in edges[1:][is_last]:
+        is_full = np.diff(edges * (sys.n_states + sys.n_outputs + 2) ** 2 // _LEAP_FLOATS) > 0
+        for end in edges[1:][is_long | np.r_[is_long[1:], True] | is_full]:
             # A leap that is declined, as it is while P0 is huge, may succeed a little later.
             patience = _SHORTEST_LEAP
             while end - self.done >= _SHORTEST_LEAP and not self.leap_to(end, sys, u):
@@ -214,6 +214,7 @@ def _covariances(name: str, value: Any, size: int, per: str, count: int) -> Arra
     """One checked covariance, or a stack of one for each of `count` samples."""
     array = arrays.numbers(name, value)
     if array.shape == (count, size, size) or (size == 1 and array.shape in ((count,), (count, 1))):
+        require_room(f"Checking {name} for {count:,} samples", 4 * array.size)
         return semidefinite(name, array.reshape(count, size, size), "variance")
     if array.ndim > 2 or (size == 1 and array.ndim == 1 and array.size > 1):
         raise StateSpaceError(
