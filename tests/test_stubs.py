@@ -65,9 +65,11 @@ def test_no_public_argument_is_of_any_type(package):
     assert vague == []
 
 
-def test_a_type_checker_follows_a_program_and_finds_its_mistakes():
+def test_a_type_checker_follows_a_program_and_finds_its_mistakes(tmp_path):
     assert Path(ss.__file__).with_name("py.typed").is_file()
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "-c", PROGRAM]
+    program = tmp_path / "program.py"
+    program.write_text(PROGRAM, encoding="utf-8")
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", program]
     report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False).stdout
     assert re.findall(r'Revealed type is ".*\.(\w+)"', report) == ["Regulator", "StateSpace"]
     wrong = [k for k, line in enumerate(PROGRAM.splitlines(), 1) if line.endswith("# wrong")]
