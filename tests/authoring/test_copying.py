@@ -24,7 +24,11 @@ def test_a_copy_has_all_that_git_has_of_the_course_and_spares_other_files(tmp_pa
 
 
 def test_nothing_that_git_ignores_is_shipped(tmp_path):
-    patterns = [line for line in (ROOT / ".gitignore").read_text().splitlines() if line[:1] != "#"]
+    patterns = [
+        line
+        for line in (ROOT / ".gitignore").read_text(encoding="utf-8").splitlines()
+        if line[:1] != "#"
+    ]
     for pattern in filter(None, patterns):
         name = pattern.replace("*", "stray")
         name = name if "/" in name[:-1] else f"book/{name}"
@@ -42,7 +46,7 @@ def test_every_clash_is_named_and_nothing_is_written(tmp_path, capsys):
     assert main(["new", str(tmp_path)]) == 1
     named = {Path(line.strip()).name for line in capsys.readouterr().err.splitlines()[1:]}
     assert named == {path.name for path in tmp_path.iterdir()} == {"_toc.yml", "lessons", "LICENSE"}
-    assert (tmp_path / "_toc.yml").read_text() == "mine"
+    assert (tmp_path / "_toc.yml").read_text(encoding="utf-8") == "mine"
 
 
 @pytest.mark.parametrize(

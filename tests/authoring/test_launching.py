@@ -59,4 +59,4 @@ def test_buttons_and_downloads_follow_the_address(tmp_path):
     assert cells[0].cell_type == "markdown"
     assert not site_mentions("first-name")
     assert not site_mentions("github.com/executablebooks/jupyter-book")
-    assert (tmp_path / "lessons" / "runs").read_text() == "x"
+    assert (tmp_path / "lessons" / "runs").read_text(encoding="utf-8") == "x"

@@ -64,9 +64,11 @@ def server(browser, tmp_path_factory):
         )
     try:
         deadline = time.monotonic() + SLOW / 1000
-        while not (address := re.search(r"http://127\.0\.0\.1:\d+", log.read_text())):
-            assert process.poll() is None, log.read_text()
-            assert time.monotonic() < deadline, log.read_text()
+        while not (
+            address := re.search(r"http://127\.0\.0\.1:\d+", log.read_text(encoding="utf-8"))
+        ):
+            assert process.poll() is None, log.read_text(encoding="utf-8")
+            assert time.monotonic() < deadline, log.read_text(encoding="utf-8")
             time.sleep(0.2)
         yield (
             home / "course" / "lessons",

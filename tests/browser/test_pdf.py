@@ -125,7 +125,7 @@ def test_a_failure_leaves_the_earlier_pdf(browser, tmp_path):
     (tmp_path / "book.pdf").write_text("earlier")
     with pytest.raises(ss.StateSpaceError, match=r"lost\.png"):
         print_site(browser, tmp_path, tmp_path / "book.pdf")
-    assert (tmp_path / "book.pdf").read_text() == "earlier"
+    assert (tmp_path / "book.pdf").read_text(encoding="utf-8") == "earlier"
     assert sorted(file.name for file in tmp_path.iterdir()) == ["book.pdf", "index.html"]
 
 

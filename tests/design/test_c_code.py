@@ -105,7 +105,7 @@ def test_an_edited_sketch_is_not_overwritten(tmp_path):
     sketch.write_text("my pins")
     with pytest.raises(ss.StateSpaceError, match="overwrite=True"):
         LAG.save_c(tmp_path)
-    assert sketch.read_text() == "my pins"
+    assert sketch.read_text(encoding="utf-8") == "my pins"
 
 
 def test_a_gain_beyond_single_precision_is_refused():

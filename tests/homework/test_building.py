@@ -75,7 +75,7 @@ def test_the_zip_grades_as_on_gradescope_with_the_library_that_it_carries(built,
 
     script = "import sys; from otter.run.run_autograder import main; main(sys.argv[1])"
     subprocess.run([sys.executable, "-c", script, tmp_path], check=True, capture_output=True)
-    results = (tmp_path / "results" / "results.json").read_text()
+    results = (tmp_path / "results" / "results.json").read_text(encoding="utf-8")
     scores = {test["name"]: test.get("score") for test in json.loads(results)["tests"]}
     assert [scores[f"q{k}"] for k in range(1, 6)] == [3, 0, 0, 0, 2]
     assert "kiln_time_constant is not right yet" in results

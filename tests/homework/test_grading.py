@@ -217,15 +217,15 @@ def test_an_interrupted_run_leaves_no_process_and_resumes(built, tmp_path, inter
     entry = "import sys; from statespace_lib.cli import main; sys.exit(main())"
     arguments = ["homework", "grade", built / "hw1", folder, "--out", tmp_path / "grades.csv"]
     with subprocess.Popen([sys.executable, "-c", entry, *arguments, "--jobs", "1"]) as run:
-        wait_until(lambda: log.read_text().count("\n") == 2)
-        worker = psutil.Process(int(log.read_text().split()[-1]))
+        wait_until(lambda: log.read_text(encoding="utf-8").count("\n") == 2)
+        worker = psutil.Process(int(log.read_text(encoding="utf-8").split()[-1]))
         run.send_signal(getattr(signal, interruption))
     wait_until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     assert not (tmp_path / "grades.csv").exists()
 
     gate.touch()
     assert [float(row["score"]) for row in graded(built, folder).values()] == [FULL, FULL]
-    assert log.read_text().split()[::2] == ["a", "b", "b"]
+    assert log.read_text(encoding="utf-8").split()[::2] == ["a", "b", "b"]
 
 
 def test_a_resubmission_is_graded_again_but_edited_grades_are_kept(built, tmp_path, capsys):
@@ -242,7 +242,7 @@ def test_a_resubmission_is_graded_again_but_edited_grades_are_kept(built, tmp_pa
     out.write_text("my own marks")
     assert main(["homework", "grade", str(built / "hw1"), str(folder), "--out", str(out)]) == 1
     assert "--overwrite" in capsys.readouterr().err
-    assert out.read_text() == "my own marks"
+    assert out.read_text(encoding="utf-8") == "my own marks"
 
 
 @pytest.mark.parametrize(

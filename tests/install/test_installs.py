@@ -131,9 +131,11 @@ def test_lab_serves_the_first_lesson_with_this_interpreter(user):
 
     try:
         deadline = time.monotonic() + SERVER_SECONDS
-        while not (port := re.search(r"http://127\.0\.0\.1:(\d+)", log.read_text())):
-            assert server.poll() is None, log.read_text()
-            assert time.monotonic() < deadline, log.read_text()
+        while not (
+            port := re.search(r"http://127\.0\.0\.1:(\d+)", log.read_text(encoding="utf-8"))
+        ):
+            assert server.poll() is None, log.read_text(encoding="utf-8")
+            assert time.monotonic() < deadline, log.read_text(encoding="utf-8")
             time.sleep(0.2)
         assert get("/").startswith(f"/lab/tree/lessons/{LESSONS[0].name}")
         assert get(f"/api/contents/lessons/{LESSONS[0].name}")["type"] == "notebook"

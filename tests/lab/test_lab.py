@@ -136,7 +136,7 @@ def test_saving_never_overwrites_unasked(tmp_path):
     path.write_text("precious")
     with pytest.raises(ss.StateSpaceError, match="overwrite=True"):
         lab_of().save_html(path)
-    assert path.read_text() == "precious"
+    assert path.read_text(encoding="utf-8") == "precious"
     with pytest.raises(ss.StateSpaceError, match="cannot be written"):
         lab_of().save_html(tmp_path / "missing" / "lab.html")
 
