@@ -19,7 +19,7 @@ class Hint(AssertionError):
     """A failed check. The student reads the message, so it must not give the answer away."""
 
 
-def require(condition: Any, hint: str) -> None:
+def require(condition: object, hint: str) -> None:
     """Fail with this hint unless the condition holds."""
     if not condition:
         raise Hint(hint)
