@@ -1,4 +1,4 @@
-# What __init__.py loads on first use, spelt out for editors and type checkers.
+# The public names, for editors, type checkers and __init__.py, which loads each on first use.
 from . import plants as plants, plots as plots
 from .core.display import show as show
 from .core.tables import show_table as show_table

@@ -11,6 +11,7 @@ from .errors import StateSpaceError
 __all__ = ["course_files", "course_root", "library_files"]
 
 _LIBRARY = Path(__file__).resolve().parent
+_SOURCE_SUFFIXES = (".py", ".pyi", ".js", ".css", ".in")
 _FILES = ("_config.yml", "_toc.yml", "LICENSE", ".gitignore")
 _FOLDERS = ("book", "homework", "lessons")
 # What .gitignore lists. An sdist or an installed copy has no git to ask.
@@ -38,7 +39,7 @@ def course_files(root: Path) -> list[Path]:
 
 def library_files() -> dict[str, Path]:
     """The library's source files, by their paths from the folder that holds the package."""
-    found = (path for path in _LIBRARY.rglob("*") if path.suffix in (".py", ".js", ".css", ".in"))
+    found = (path for path in _LIBRARY.rglob("*") if path.suffix in _SOURCE_SUFFIXES)
     return {path.relative_to(_LIBRARY.parent).as_posix(): path for path in sorted(found)}
 
 

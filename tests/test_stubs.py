@@ -32,12 +32,16 @@ ss.lqg  # wrong
 
 
 @every_package
-def test_a_stub_has_exactly_the_public_names(package):
+def test_a_stub_names_what_the_modules_define_and_export_and_all_of_it_loads(package):
     stub = ast.parse(Path(package.__file__).with_suffix(".pyi").read_text(encoding="utf-8"))
     seen = {}
     for statement in stub.body:
         home = import_module(f".{statement.module or ''}", package.__name__)
-        seen |= {alias.asname: getattr(home, alias.name) for alias in statement.names}
+        for alias in statement.names:
+            value = seen[alias.asname] = getattr(home, alias.name)
+            if statement.module:
+                assert alias.name in home.__all__
+                assert value.__module__ == home.__name__
     assert seen == {name: getattr(package, name) for name in package.__all__}
 
 

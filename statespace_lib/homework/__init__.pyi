@@ -1,4 +1,4 @@
-# What __init__.py loads on first use, spelt out for editors and type checkers.
+# The public names, for editors, type checkers and __init__.py, which loads each on first use.
 from .judging import Hint as Hint, judge as judge, require as require
 from .numeric_checks import (
     array as array,
