@@ -15,7 +15,7 @@ _SOURCE_SUFFIXES = (".py", ".pyi", ".js", ".css", ".in")
 _FILES = ("_config.yml", "_toc.yml", "LICENSE", ".gitignore")
 _FOLDERS = ("book", "homework", "lessons")
 # What .gitignore lists. An sdist or an installed copy has no git to ask.
-_STRAY_NAMES = (".*", "__pycache__", "_build", "build", "dist", "*.egg-info")
+_STRAY_NAMES = (".*", "__pycache__", "_build", "build", "dist", "*.egg-info", "node_modules")
 _STRAY_PATHS = ("lessons/*.md", "lessons/ruff.toml")
 
 
