@@ -3,7 +3,7 @@
 import argparse
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from .core.extras import require
@@ -25,7 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"statespace: {error}", file=sys.stderr)
         return 1
     except OSError as error:
-        print(f"statespace: {_in_one_line(error)}", file=sys.stderr)
+        where = f"{error.filename}: " if error.filename else ""
+        cause = error.strerror or str(error) or type(error).__name__
+        print(f"statespace: {where}{cause}.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("statespace: Interrupted.", file=sys.stderr)
@@ -42,39 +44,26 @@ def _split(words: list[str]) -> tuple[list[str], list[str]]:
     return words, []
 
 
-def _in_one_line(error: OSError) -> str:
-    cause = error.strerror or str(error) or type(error).__name__
-    return f"{error.filename}: {cause}." if error.filename else f"{cause}."
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="statespace", description="Tools for the course.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    new = commands.add_parser("new", help="copy the course into a folder, never over a file")
+    def add(name: str, run: Callable[..., None], summary: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=summary)
+        command.set_defaults(run=run)
+        return command
+
+    new = add("new", _new, "copy the course into a folder, never over a file")
+    lab = add("lab", _lab, "open the lessons in JupyterLab")
+    build = add("build", _build, "execute the lessons and build the book")
+    pdf = add("pdf", _pdf, "build the book, and print it as one PDF")
+    refresh = add("refresh", _refresh, "run lessons and store their outputs")
+
     new.add_argument("course", type=Path, metavar="DIR")
-    new.set_defaults(run=_new)
-
-    lab = commands.add_parser(
-        "lab",
-        help="open the lessons in JupyterLab",
-        epilog="Options after DIR go to JupyterLab, as in: statespace lab . --no-browser",
-    )
-    lab.add_argument("course", nargs="?", default=".", type=Path, metavar="DIR")
-    lab.set_defaults(run=_lab)
-
-    build = commands.add_parser("build", help="execute the lessons and build the book")
-    build.add_argument("course", nargs="?", default=".", type=Path, metavar="DIR")
-    build.set_defaults(run=_build)
-
-    pdf = commands.add_parser("pdf", help="build the book, and print it as one PDF")
-    pdf.add_argument("course", nargs="?", default=".", type=Path, metavar="DIR")
-    pdf.set_defaults(run=_pdf)
-
-    refresh = commands.add_parser("refresh", help="run lessons and store their outputs")
+    for command in (lab, build, pdf):
+        command.add_argument("course", nargs="?", default=".", type=Path, metavar="DIR")
+    lab.epilog = "Options after DIR go to JupyterLab, as in: statespace lab . --no-browser"
     refresh.add_argument("lessons", nargs="+", type=Path, metavar="LESSON.ipynb")
-    refresh.set_defaults(run=_refresh)
-
     add_commands(commands)
     return parser
 
