@@ -12,7 +12,7 @@ from sphinx.util import logging
 
 from .plain_markdown import Page
 from .portable import portable_copy
-from .repository import Repository, find_repository
+from .repository import find_repository
 from .services import binder_url, colab_url, pages_url
 
 __all__ = ["setup"]
@@ -23,7 +23,7 @@ _logger = logging.getLogger(__name__)
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension with Sphinx."""
     # A changed value makes Sphinx write every page again, without executing any.
-    app.add_config_value("statespace_repository", [], "html")
+    app.add_config_value("statespace_repository", None, "html")
     app.connect("config-inited", _find_repository)
     app.connect("html-page-context", _add_buttons, priority=502)  # after the theme's
     app.connect("build-finished", _write_portable_copies)
@@ -31,17 +31,11 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 
 def _find_repository(app: Sphinx, config: Config) -> None:
-    found = find_repository(Path(app.srcdir))
-    config.statespace_repository = [found.url, found.branch] if found else []
+    config.statespace_repository = found = find_repository(Path(app.srcdir))
     if found:
         _logger.info("The launch buttons lead to %s, branch %s.", found.url, found.branch)
     else:
         _logger.info("No launch buttons: 'repository' in _config.yml has no web address.")
-
-
-def _repository(app: Sphinx) -> Repository | None:
-    found = app.config.statespace_repository
-    return Repository(*found) if found else None
 
 
 def _is_lesson(app: Sphinx, page: str) -> bool:
@@ -50,7 +44,7 @@ def _is_lesson(app: Sphinx, page: str) -> bool:
 
 def _add_buttons(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
     """The theme's own would open the lesson as written in Colab, and appear on other pages."""
-    repository = _repository(app)
+    repository = app.config.statespace_repository
     if not (repository and _is_lesson(app, page)):
         return
     services = [
@@ -70,7 +64,7 @@ def _write_portable_copies(app: Sphinx, failure: Exception | None) -> None:
     """Replace the sources that Sphinx has copied for the download button."""
     if failure or app.builder.format != "html":
         return
-    repository, equations = _repository(app), _equation_numbers(app.env)
+    repository, equations = app.config.statespace_repository, _equation_numbers(app.env)
     site = app.config.html_baseurl or (pages_url(repository) if repository else None)
     for name in app.env.found_docs:
         if _is_lesson(app, name):
