@@ -23,15 +23,12 @@ from mdit_py_plugins.colon_fence import colon_fence_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 from mdit_py_plugins.myst_blocks import myst_block_plugin
 from mdit_py_plugins.myst_role.index import myst_role, myst_role_plugin
+from sphinx.locale import admonitionlabels
 
 from ..errors import StateSpaceError
 
 __all__ = ["Page", "plain_markdown", "split_at_folds"]
 
-_ADMONITIONS = {
-    *("attention", "caution", "danger", "error", "hint", "important", "note", "seealso", "tip"),
-    "warning",
-}
 _DIRECTIVE = re.compile(r"\{([\w:-]+)\}\s*(.*)")
 _OPTIONS = re.compile(r"---\n.*?^---\n|(?::[\w-]+:[^\n]*\n)*", re.DOTALL | re.MULTILINE)
 _OPTION = re.compile(r"^:?([\w-]+):[ \t]*(.*)", re.MULTILINE)
@@ -116,7 +113,7 @@ def _directive(name: str, argument: str, content: str, page: Page) -> str:
         return _equation(f"{argument}\n{body}", options.get("label", ""), page)
     if name in ("figure", "image"):
         return f"{_image(argument, options.get('alt', ''), page)}\n\n{plain_markdown(body, page)}"
-    if name in _ADMONITIONS:
+    if name in admonitionlabels:
         title, body = name.replace("seealso", "see also").capitalize(), f"{argument}\n{body}"
     elif name == "admonition":
         title = plain_markdown(argument, page)
@@ -202,13 +199,8 @@ def _located(rule: _Rule, kind: str) -> _Rule:
     return locating
 
 
-def _parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, double_inline=True)
-    parser.use(colon_fence_plugin).use(myst_block_plugin).use(myst_role_plugin)
-    parser.inline.ruler.at("link", _located(rules_inline.link, "link_open"))
-    parser.inline.ruler.at("image", _located(rules_inline.image, "image"))
-    parser.inline.ruler.at("myst_role", _located(myst_role, "myst_role"))
-    return parser
-
-
-_PARSER = _parser()
+_PARSER = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin, double_inline=True)
+_PARSER.use(colon_fence_plugin).use(myst_block_plugin).use(myst_role_plugin)
+_PARSER.inline.ruler.at("link", _located(rules_inline.link, "link_open"))
+_PARSER.inline.ruler.at("image", _located(rules_inline.image, "image"))
+_PARSER.inline.ruler.at("myst_role", _located(myst_role, "myst_role"))
