@@ -1,7 +1,6 @@
 """Reasons for caution about a fit, in sentences."""
 
 from collections.abc import Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -28,15 +27,11 @@ def on_values(
     """For unknowns at a bound, and for parameters (which come first) that are poorly known."""
     notes, deviation = [], np.sqrt(np.diag(covariance))
     vague = [k for k in range(n_parameters) if deviation[k] > 0.25 * abs(values[k])]
-    tied = {
-        k
-        for a, b in combinations(vague, 2)
-        if abs(covariance[a, b]) > 0.95 * deviation[a] * deviation[b]
-        for k in (a, b)
-    }
+    correlated = np.abs(covariance) > 0.95 * np.outer(deviation, deviation)
+    tied = [a for a in vague if any(correlated[a, b] for b in vague if b != a)]
     if tied:
         notes.append(
-            f"The data can hardly tell {listed(names[k] for k in sorted(tied))} apart. "
+            f"The data can hardly tell {listed(names[k] for k in tied)} apart. "
             "Record a longer run, or vary the input more."
         )
     for k, name in enumerate(names):

@@ -6,8 +6,6 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..core.arrays import Array
 from ..core.text_files import DELIMITERS, read_text, rows_of
 from ..errors import StateSpaceError, counted
@@ -206,14 +204,14 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     """The one that leaves the largest share of cells readable."""
     sample = _sampled([line for line in lines if line.strip()])
 
+    def is_unsplit(cell: str) -> bool:
+        return kind_of(cell) == "text" and any(mark in cell for mark in ",;|")
+
     def share(delimiter: str) -> float:
         rows = [cells for line in sample for _, cells in rows_of(line, delimiter)]
         if delimiter == " ":
             # Spaces are also found inside the cells of other tables.
-            words = ([cell for cell in cells if kind_of(cell) == "text"] for cells in rows)
-            rows = [
-                c for c, w in zip(rows, words, strict=True) if not re.search("[,;|]", "".join(w))
-            ]
+            rows = [cells for cells in rows if not any(map(is_unsplit, cells))]
         split = [_kinds(cells) for cells in rows if len(cells) > 1 and _has_value(cells)]
         return sum(1 - kinds["text"] / (kinds.total() - kinds["gap"]) for kinds in split)
 
@@ -286,9 +284,9 @@ def _names(headings: list[str]) -> list[str]:
 def _counts(rows: list[Row]) -> bool:
     """Whether the first cells number the rows."""
     index = [cells[0] for _, cells in rows if cells]
-    if not index or index[0] not in ("0", "1") or not all(map(str.isdecimal, index)):
+    if not index or index[0] not in ("0", "1"):
         return False
-    return bool(np.all(np.diff(list(map(float, index))) == 1))
+    return all(cell.isdecimal() and float(cell) == k for k, cell in enumerate(index, int(index[0])))
 
 
 def _sampled(items: list[Any]) -> list[Any]:
