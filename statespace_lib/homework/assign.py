@@ -66,7 +66,10 @@ def assigned(master: Master, key: str) -> Assigned:
         with in_utf8, contextlib.redirect_stdout(io.StringIO()):
             otter.assign.main(str(source), str(result), no_pdfs=True, no_run_tests=True)
         (autograder,) = result.glob("autograder/*.zip")
-        _add_library(autograder)
+        # Otter copies "files" to where the submission runs, so its imports find the library.
+        with zipfile.ZipFile(autograder, "a", zipfile.ZIP_DEFLATED) as archive:
+            for name, path in library_files().items():
+                archive.writestr(f"files/{name}", path.read_bytes())
         return Assigned(
             _tidied(result / "student" / source.name),
             _tidied(result / "autograder" / source.name),
@@ -159,10 +162,3 @@ def _tidied(path: Path) -> bytes:
     for k, cell in enumerate(notebook.cells):
         cell.id = f"cell-{k}"
     return str(nbformat.writes(notebook) + "\n").encode()
-
-
-def _add_library(autograder: Path) -> None:
-    """Otter copies ``files`` to where the submission runs, so its imports find the library."""
-    with zipfile.ZipFile(autograder, "a", zipfile.ZIP_DEFLATED) as archive:
-        for name, path in library_files().items():
-            archive.writestr(f"files/{name}", path.read_bytes())

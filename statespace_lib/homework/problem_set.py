@@ -64,16 +64,14 @@ def read_problem_set(folder: Path) -> ProblemSet:
         raise StateSpaceError(f"{folder} is not a built problem set: it has no set.json. {advice}")
     try:
         manifest = json.loads(path.read_text(encoding="utf-8-sig"))
-        is_known = manifest["format"] <= FORMAT
-        if is_known:
+        if manifest["format"] <= FORMAT:
             with zipfile.ZipFile(folder / file_names(manifest["name"])["autograder"]) as archive:
                 questions = [
                     QuestionEntry(**entry, tests=archive.read(f"tests/{entry['name']}.py").decode())
                     for entry in manifest["questions"]
                 ]
-            fields = (manifest[key] for key in ("name", "title", "keyed", "setup"))
-            name, title, keyed, setup = fields
-            return ProblemSet(name, title, keyed, setup, questions)
+            fields = {key: manifest[key] for key in ("name", "title", "keyed", "setup")}
+            return ProblemSet(**fields, questions=questions)
     except (OSError, ValueError, LookupError, TypeError, zipfile.BadZipFile) as error:
         raise StateSpaceError(
             f"The problem set in {folder} is damaged ({error}). Build it again, with the same key."
