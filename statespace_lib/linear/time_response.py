@@ -187,7 +187,8 @@ def _continuous_states(sys: StateSpace, t: Array, u: Array, x0: Array, hold: boo
         F, G, H = transition(sys.A, sys.B, dt)
         return in_blocks(F, G if hold else np.hstack([G, H]), v, x0)
     lengths, kinds = np.unique(np.diff(t), return_inverse=True)
-    (n, m), fractions = sys.B.shape, lengths / lengths[-1]
+    fractions = np.maximum(lengths / lengths[-1], np.spacing(0))  # none may underflow to zero
+    n, m = sys.B.shape
     matrices = len(lengths) * (3 * n * (n + 2 * m) + 30) + len(t) * (n + 2) * (2 * m + 3)
     require_room(f"Simulating {len(t):,} unevenly spaced samples", matrices)
     top = exponentials(_with_ramp(sys.A * lengths[-1], sys.B * lengths[-1]), fractions, n)

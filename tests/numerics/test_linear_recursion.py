@@ -122,6 +122,13 @@ def test_uneven_times_with_few_states_or_many(n):
     assert_allclose(x, -np.expm1(-np.outer(t - t[0], rates)), 1e-12)
 
 
+@pytest.mark.parametrize("jump", [0.0, 1.0])
+def test_a_jump_between_neighbouring_floats_is_a_step(jump):
+    t = np.array([-9, jump, np.nextafter(jump, 2), jump + 1, jump + 5])
+    x = ss.lsim(ss.StateSpace(-1, 1), [0, 0, 1, 1, 1], t).x
+    assert_allclose(x[:, 0], [0, 0, 0, *-np.expm1([-1, -5])], 1e-14, 1e-15)
+
+
 def test_a_gap_that_overflows_is_blamed_and_not_the_steps_before_it():
     with pytest.raises(ss.StateSpaceError, match=r"outgrows .* t = 5000"):
         ss.step(ss.StateSpace([[1, 1], [0, -1]], [0, 1]), [0, 0.3, 1, 5000, 5001])
