@@ -92,7 +92,7 @@ export function arrowTowards({ width, height }, [x, y]) {
 }
 
 /** A fixed range for one coordinate of the traces, from the lab's default and preset runs. */
-export function typicalRange(state, columns) {
+export function typicalRange(state, traces, axis) {
   const rows = state.typicalRuns().flatMap((run) => run.rows);
-  return fittedRange(rows.flatMap(({ signals }) => columns.map((column) => signals[column])));
+  return fittedRange(rows.flatMap(({ signals }) => traces.map((trace) => signals[trace[axis]])));
 }

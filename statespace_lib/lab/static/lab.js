@@ -42,20 +42,8 @@ function arranged(panels, specs) {
 }
 
 function viewOf(state) {
-  const { run, wholeRun, pinned, values, time, now, playing, windowStart, playhead, spec } = state;
-  const hasPlayhead = playhead !== null;
-  return {
-    run,
-    wholeRun,
-    pinned,
-    values,
-    time,
-    now,
-    playing,
-    windowStart,
-    hasPlayhead,
-    duration: spec.duration,
-  };
+  const { time, now, playhead, spec } = state;
+  return { ...state, time, now, hasPlayhead: playhead !== null, duration: spec.duration };
 }
 
 /** Fills `root`, leaves the lab's state on it as `root.lab`, and returns how to take it down. */

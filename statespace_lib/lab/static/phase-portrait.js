@@ -11,18 +11,8 @@ export function phasePortrait(spec, state) {
     xLabel,
     traces,
     equalScales,
-    xRange:
-      xRange ??
-      typicalRange(
-        state,
-        traces.map(({ x }) => x),
-      ),
-    yRange:
-      yRange ??
-      typicalRange(
-        state,
-        traces.map(({ y }) => y),
-      ),
+    xRange: xRange ?? typicalRange(state, traces, "x"),
+    yRange: yRange ?? typicalRange(state, traces, "y"),
   });
   setAttributes(chart.box, { role: "img", "aria-label": description });
   const curves = new Curves(chart, traces);

@@ -12,12 +12,7 @@ export function timePlot({ label, range, traces }, state) {
     xLabel: timeLabel,
     traces,
     xRange: [0, duration],
-    yRange:
-      range ??
-      typicalRange(
-        state,
-        traces.map(({ y }) => y),
-      ),
+    yRange: range ?? typicalRange(state, traces, "y"),
   });
   const curves = new Curves(chart, traces);
   const veil = svg("rect", { class: "ss-veil", width: "100%", height: "100%" });
