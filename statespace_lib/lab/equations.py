@@ -40,12 +40,18 @@ class Equations:
                 raise StateSpaceError(f"plant must be an ss.Plant, not a {type(plant).__name__}.")
             whole, limits = self._with_plant(plant), {**plant.limits, **limits}
         whole._check()
-        return whole._with_limits(limits)
+
+        def limited(group: dict[Any, Any]) -> dict[Any, Any]:
+            return {key: clipped(group[key], limits.get(key, (None, None))) for key in group}
+
+        define, hold, updates = map(limited, (self.define, self.hold, self.updates))
+        return replace(whole, define=define, hold=hold, updates=updates)
 
     def _with_plant(self, plant: Plant) -> "Equations":
         """Add a plant. What the lab says about a parameter or input overrides the plant."""
         taken = set(map(name_of, self._sources()))
         usual = {**plant.parameters, **dict(zip(plant.u, plant.u_eq, strict=True))}
+        kept = {key: sp.Float(value) for key, value in usual.items() if name_of(key) not in taken}
         if both := [state for state in plant.rates if name_of(state) in taken]:
             raise StateSpaceError(
                 f"{names(both)} is a state of the plant, so it cannot be set. To choose where it "
@@ -54,26 +60,9 @@ class Equations:
         return replace(
             self,
             rates={**plant.rates, **self.rates},
-            parameters={
-                **{key: sp.Float(usual[key]) for key in usual if name_of(key) not in taken},
-                **self.parameters,
-            },
+            parameters={**kept, **self.parameters},
             start={**dict(zip(plant.x, map(sp.Float, plant.x_eq), strict=True)), **self.start},
             stops=[*plant.stops, *self.stops],
-        )
-
-    def _with_limits(self, limits: Mapping[Any, Any]) -> "Equations":
-        def limited(group: dict[Any, Any]) -> dict[Any, Any]:
-            return {
-                key: clipped(value, limits[key]) if key in limits else value
-                for key, value in group.items()
-            }
-
-        return replace(
-            self,
-            define=limited(self.define),
-            hold=limited(self.hold),
-            updates=limited(self.updates),
         )
 
     def _computed(self) -> list[Any]:

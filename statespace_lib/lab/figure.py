@@ -62,8 +62,7 @@ def _draw_poles(ax: Axes, panel: Spec, columns: list[Array], time_unit: str) -> 
     for k, trace in enumerate(panel["traces"]):
         polynomial = [1, *(columns[column][-1] for column in trace["coefficients"])]
         # Matplotlib leaves labels that begin with an underscore out of the legend.
-        poles[trace["label"] or f"_{k}"] = (
-            np.roots(polynomial) if np.isfinite(polynomial).all() else []
-        )
+        label = trace["label"] or f"_{k}"
+        poles[label] = np.roots(polynomial) if np.isfinite(polynomial).all() else []
     roles = [trace["role"] for trace in panel["traces"]]
     plots.pole_map(poles, roles=roles, discrete=panel["discrete"], time_unit=time_unit, ax=ax)

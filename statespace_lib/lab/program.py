@@ -5,7 +5,7 @@ A routine is a function of the time ``t``, the continuous states ``x``, the samp
 what follows from those). Symbols are renamed to match, so no name of a user's reaches the code.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -18,6 +18,9 @@ from .equations import Equations
 from .javascript import check_printable, function_body
 
 __all__ = ["Program", "Routine"]
+
+#: Formulas, each after the words that name it in an error.
+Labelled = Collection[tuple[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,8 @@ class Routine:
 
     def as_python(self) -> Callable[..., Any]:
         """A function of t, x, m and c."""
-        function: Callable[..., Any] = sp.lambdify(
-            [TIME, *self.arguments.values()],
-            self.results,
-            ["scipy", "numpy"],
-            cse=lambda results: (self.steps, results),
-        )
-        return function
+        arguments, modules = [TIME, *self.arguments.values()], ["scipy", "numpy"]
+        return sp.lambdify(arguments, self.results, modules, cse=lambda found: (self.steps, found))
 
 
 class Program:
@@ -111,10 +109,7 @@ class Program:
     def _is_constant(self, formula: Any) -> bool:
         return variables_in([formula]) <= {*self.constants, *self.equations.parameters}
 
-    def _routine(
-        self, results: Iterable[tuple[str, Any]], recompute: Iterable[Any] = ()
-    ) -> Routine:
-        labelled = list(results)
+    def _routine(self, labelled: Labelled, recompute: Iterable[Any] = ()) -> Routine:
         stored = {*self.constants, *self.equations.hold} - set(recompute)
         needed = variables_in(formula for _, formula in labelled)
         steps = []
@@ -122,9 +117,8 @@ class Program:
             if key in needed and key not in stored:
                 needed |= variables_in([formula])
                 steps.append((self._renamed[key], self._translated(name_of(key), formula)))
-        return Routine(
-            self._arguments, steps[::-1], [self._translated(*result) for result in labelled]
-        )
+        results = [self._translated(label, formula) for label, formula in labelled]
+        return Routine(self._arguments, steps[::-1], results)
 
     def _translated(self, label: str, formula: Any) -> Any:
         used = variables_in([formula])
@@ -139,7 +133,7 @@ class Program:
         return translated
 
 
-def _described(signals: list[Any]) -> list[tuple[str, Any]]:
+def _described(signals: list[Any]) -> Labelled:
     return [(f"The signal {signal}", signal) for signal in signals]
 
 

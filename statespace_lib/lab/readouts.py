@@ -96,18 +96,14 @@ class Goal:
     def spec(self, record: Recorder) -> dict[str, Any]:
         """What the browser needs to judge it."""
         (readout,) = each_of(Readout, "The readouts of goals", self.readout)
-        if self.at_most is None and self.at_least is None:
-            raise StateSpaceError(f"The goal {readout.label!r} needs at_most or at_least.")
-        low, high = (
-            None if bound is None else arrays.number(f"The goal {readout.label!r}", bound)
-            for bound in (self.at_least, self.at_most)
-        )
-        bounds = [
-            f"{words} {quantity(bound, str(readout.unit))}"
-            for words, bound in (("at least", low), ("at most", high))
-            if bound is not None
-        ]
-        demand = f"{readout.label} {' and '.join(bounds)}"
+        name, unit = f"The goal {readout.label!r}", str(readout.unit)
+        given = {"at least": self.at_least, "at most": self.at_most}
+        bounds = {key: arrays.number(name, given[key]) for key in given if given[key] is not None}
+        if not bounds:
+            raise StateSpaceError(f"{name} needs at_most or at_least.")
+        words = " and ".join(f"{key} {quantity(bound, unit)}" for key, bound in bounds.items())
+        demand = f"{readout.label} {words}"
+        low, high = bounds.get("at least"), bounds.get("at most")
         # A verdict is on the whole run, wherever the playhead is.
         of = "final" if readout.of == "now" else readout.of
         return {**readout.spec(record), "of": of, "atLeast": low, "atMost": high, "demand": demand}

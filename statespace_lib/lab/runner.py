@@ -68,7 +68,7 @@ class Runner:
         duration, points = self._spec["duration"], self._spec["points"]
         if not self._spec["sampled"]:
             return np.arange(points + 1) * (duration / points), points
-        period = float(self._start(self._constants(settings))[-1])
+        period = float(self._beginning(settings)[1][-1])
         if not duration / MOST_SAMPLES <= period <= duration:
             raise StateSpaceError(
                 f"The period is {period:g}, but a run of {duration:g} must hold from 1 to "
@@ -81,13 +81,12 @@ class Runner:
     def run(self, settings: Sequence[float]) -> tuple[Path, Array]:
         """The path of the states, and a row of signals for each of its times."""
         t, per_sample = self.grid(settings)
-        c = self._constants(settings)
-        x, upcoming = np.split(self._start(c)[:-1], [self._sizes["x"]])
-        times, states = [], []
-        rows: list[Array] = []
+        c, start = self._beginning(settings)
+        x, upcoming = np.split(start[:-1], [self._sizes["x"]])
+        recorded: list[tuple[float, Array, Array]] = []
         ending: int | str | None = None
         for first in range(0, len(t) if self._spec["sampled"] else 1, per_sample):
-            if not np.all(np.abs(upcoming) < RUNAWAY) and rows:
+            if not np.all(np.abs(upcoming) < RUNAWAY) and recorded:
                 ending = DIVERGED
                 break
             m, upcoming = self._sample(first // per_sample, t[first], x, upcoming, c)
@@ -100,26 +99,22 @@ class Runner:
             elif ending is None and self._spec["sampled"] and kept > per_sample:
                 kept -= 1  # The next sample records this instant, with its new held values.
             for time, state in zip(path.t[:kept], path.x[:kept], strict=True):
-                times.append(time)
-                states.append(state)
-                rows.append(self._call("signals", time, state, m, c))
+                recorded.append((time, state, self._call("signals", time, state, m, c)))
             if ending is not None:
                 break
-        return Path(np.array(times), np.array(states), ending), np.array(rows)
+        times, states, rows = map(np.array, zip(*recorded, strict=True))
+        return Path(times, states, ending), rows
 
     def _call(self, name: str, t: float, x: Array, m: Array, c: Array) -> Array:
         with np.errstate(all="ignore"):
             return np.array(self._functions[name](np.float64(t), x, m, c), dtype=float)
 
-    def _before_start(self, name: str, c: Array) -> Array:
-        return self._call(name, 0, np.zeros(self._sizes["x"]), np.zeros(self._sizes["m"]), c)
-
-    def _constants(self, settings: Sequence[float]) -> Array:
-        padding = self._sizes["c"] - len(settings)
-        return self._before_start("constants", np.pad(np.array(settings, float), (0, padding)))
-
-    def _start(self, c: Array) -> Array:
-        return self._before_start("start", c)
+    def _beginning(self, settings: Sequence[float]) -> tuple[Array, Array]:
+        """The constants, and the starting states followed by the period."""
+        x, m, c = (np.zeros(self._sizes[letter]) for letter in "xmc")
+        c[: len(settings)] = settings
+        c = self._call("constants", 0, x, m, c)
+        return c, self._call("start", 0, x, m, c)
 
     def _sample(self, index: int, t: float, x: Array, now: Array, c: Array) -> list[Array]:
         """The memory from this sample instant on, and the discrete states for the next."""

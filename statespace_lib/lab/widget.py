@@ -138,10 +138,9 @@ class Lab(anywidget.AnyWidget):
     ) -> None:
         controls = each_of(Control, "sliders", sliders, may_be_empty=True)
         self._controls: dict[str, Control] = {control.name: control for control in controls}
-        self._tables = [
-            Tabulated(table, self._controls)
-            for table in each_of(Table, "tables", tables, may_be_empty=True)
-        ]
+        self._defaults = {control.name: control.value for control in controls}
+        tables = each_of(Table, "tables", tables, may_be_empty=True)
+        self._tables = [Tabulated(table, self._controls) for table in tables]
         equations = Equations(
             settings=[c.symbol for c in controls] + [s for t in self._tables for s in t.symbols],
             parameters=formulas("parameters", parameters),
@@ -155,18 +154,15 @@ class Lab(anywidget.AnyWidget):
             period=None if period is None else expression("period", period),
         )
         self._program = program = Program(equations.completed(plant, limits or {}))
+        panels = each_of(Panel, "panels", panels)
+        readouts = each_of(Readout, "readouts", readouts, may_be_empty=True)
         spec = {
             "title": str(title),
             **_timing(duration, time_unit or (plant.time_unit if plant else "s"), speed),
             "live": bool(live),
             "controls": [control.spec() for control in controls],
-            "panels": [
-                panel.panel_spec(program.record) for panel in each_of(Panel, "panels", panels)
-            ],
-            "readouts": [
-                readout.spec(program.record)
-                for readout in each_of(Readout, "readouts", readouts, may_be_empty=True)
-            ],
+            "panels": [panel.panel_spec(program.record) for panel in panels],
+            "readouts": [readout.spec(program.record) for readout in readouts],
             "challenge": challenge and challenge.spec(program.record, self._checked),
             "presets": [[str(key), self._checked(value)] for key, value in (presets or {}).items()],
             "tables": [table.spec() for table in self._tables],
@@ -190,14 +186,12 @@ class Lab(anywidget.AnyWidget):
         stopped = path.report(self._program.equations.stops, self.spec["timeUnit"])
         challenge = self.spec["challenge"]
         goals = challenge["goals"] if challenge else []
-        readouts = {
-            readout["label"]: measured(readout, path.t, rows)
-            for readout in [*self.spec["readouts"], *goals]
-        }
+        shown = [*self.spec["readouts"], *goals]
+        readouts = {readout["label"]: measured(readout, path.t, rows) for readout in shown}
         passed = challenge and (
             stopped is None
             and all(math.isclose(chosen[name], value) for name, value in challenge["given"].items())
-            and all(is_met(goal, measured(goal, path.t, rows)) for goal in goals)
+            and all(is_met(goal, readouts[goal["label"]]) for goal in goals)
         )
         return LabRun(path.t, signals, stopped, readouts, passed)
 
@@ -230,16 +224,13 @@ class Lab(anywidget.AnyWidget):
 
     @traitlets.validate("values")
     def _merge_values(self, proposal: Any) -> SliderValues:
-        merged = {**self._defaults(), **(self.values or {}), **self._checked(proposal["value"])}
+        merged = {**self._defaults, **(self.values or {}), **self._checked(proposal["value"])}
         self._settings(merged)
         return SliderValues(merged, self._move)
 
     def _move(self, changes: Mapping[Any, Any]) -> dict[str, float]:
         self.values = changes
         return dict(self.values)
-
-    def _defaults(self) -> dict[str, float]:
-        return {name: control.value for name, control in self._controls.items()}
 
     def _checked(self, values: Any) -> dict[str, float]:
         named = keyed("The sliders", values, list(self._controls))
@@ -251,7 +242,7 @@ class Lab(anywidget.AnyWidget):
         presets = dict(self.spec["presets"])
         if values not in presets:
             raise StateSpaceError(f"There is no preset {values!r}, only {listed(presets)}.")
-        return {**self._defaults(), **presets[values]}
+        return {**self._defaults, **presets[values]}
 
     def _settings(self, values: Mapping[str, float]) -> list[float]:
         tabulated = [number for table in self._tables for number in table.look_up(values)]
@@ -265,7 +256,7 @@ class Lab(anywidget.AnyWidget):
                 keyed("The sliders of a pole handle", dict.fromkeys(handle), sliders)
         ends = [{name: c.stops[end]} for name, c in self._controls.items() for end in (0, -1)]
         trials = [{}, *ends, *(values for _, values in spec["presets"])]
-        grids = [self._runner.grid(self._settings({**self._defaults(), **v})) for v in trials]
+        grids = [self._runner.grid(self._settings({**self._defaults, **v})) for v in trials]
         if spec["live"] and len({(t[1], per_sample) for t, per_sample in grids}) > 1:
             raise StateSpaceError("The period of a live lab cannot depend on a slider.")
 
