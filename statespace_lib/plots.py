@@ -112,10 +112,8 @@ def line(
             "Pick one column, as in run.x[:, 0]."
         )
     look = role_named(role)
-    dashes = (0, look.dashes) if look.dashes else "-"
-    ax.plot(
-        x, y, label=label, **{"color": look.light, "linestyle": dashes, **_MARKS[mark], **style}
-    )
+    usual = {"color": look.light, "linestyle": (0, look.dashes) if look.dashes else "-"}
+    ax.plot(x, y, label=label, **{**usual, **_MARKS[mark], **style})
     _legend(ax)
 
 

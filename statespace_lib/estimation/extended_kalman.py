@@ -118,9 +118,7 @@ def _with_jacobian(plant: Plant, column: sp.Matrix) -> Callable[..., tuple[Array
 
 
 def _lost(plant: Plant, x: Array) -> StateSpaceError:
-    where = ", ".join(
-        f"{name_of(key)} = {value:.4g}" for key, value in zip(plant.rates, x, strict=True)
-    )
+    where = ", ".join(f"{name_of(state)} = {x[k]:.4g}" for k, state in enumerate(plant.rates))
     return StateSpaceError(
         f"the plant's equations cannot be followed from the estimate {where}. The filter has lost "
         "its way: start it nearer to the truth, or with a smaller P0 or Q."

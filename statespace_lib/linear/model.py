@@ -91,7 +91,7 @@ class StateSpace:
         return sorted_poles(np.linalg.eigvals(self.A))
 
     def transformed(self, T: ArrayLike) -> "StateSpace":
-        """The same system in new coordinates, x_new = T x.
+        """The same system in new coordinates, x_new = T x: (T A T⁻¹, T B, C T⁻¹, D).
 
         Examples
         --------

@@ -43,10 +43,8 @@ class Response:
     stopped: str | None = None
 
     def __repr__(self) -> str:
-        sizes = ", ".join(
-            counted(signal.shape[1], noun)
-            for signal, noun in ((self.x, "state"), (self.u, "input"), (self.y, "output"))
-        )
+        signals = {"state": self.x, "input": self.u, "output": self.y}
+        sizes = ", ".join(counted(signal.shape[1], noun) for noun, signal in signals.items())
         ending = f". {self.stopped}" if self.stopped else ""
         span = f"{counted(len(self.t), 'time')} from {self.t[0]:.4g} to {self.t[-1]:.4g}"
         return f"Response({span}: {sizes}{ending})"
@@ -69,6 +67,10 @@ def lsim(
     hold : bool
         Keep each input value until the next time, instead of joining the values by
         straight lines.
+
+    See Also
+    --------
+    simulate : The same for a plant's nonlinear equations, with its limits.
 
     Notes
     -----

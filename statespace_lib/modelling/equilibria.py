@@ -112,9 +112,8 @@ def equilibria(
     values = assignments("given", given)
     real = stand_ins(variables_in([*rates, *wanted, *values.values()]))
     original = {stand_in: variable for variable, stand_in in real.items()}
-    known = resolved(
-        {key: values[key.name].xreplace(real) for key in original if key.name in values}
-    )
+    fixed = {key: values[key.name].xreplace(real) for key in original if key.name in values}
+    known = resolved(fixed)
     unknowns = [real[variable] for variable in wanted if real[variable] not in known]
     substituted = [rate.xreplace(real).xreplace(known) for rate in rates]
     equations = expressions("With the given values, f", substituted)

@@ -27,12 +27,8 @@ def branch(expression: Any, probe: Callable[[Any], Any]) -> Any:
     if not has_switch(expression):
         return expression
     if isinstance(expression, sp.Piecewise):
-        return sp.Piecewise(
-            *(
-                (branch(formula, probe), _decided(condition, probe))
-                for formula, condition in expression.args
-            )
-        )
+        pieces = [(branch(value, probe), _decided(when, probe)) for value, when in expression.args]
+        return sp.Piecewise(*pieces)
     if isinstance(expression, sp.Min | sp.Max):
         return branch(_as_piecewise(expression), probe)
     arguments = [branch(argument, probe) for argument in expression.args]
