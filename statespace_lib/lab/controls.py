@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, SupportsFloat
 
+import sympy as sp
 from sympy.printing.conventions import split_super_sub
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
@@ -41,7 +42,7 @@ class Slider:
     [1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0]
     """
 
-    symbol: Any
+    symbol: sp.Expr
     label: str
     low: float
     high: float
@@ -88,7 +89,7 @@ class Slider:
         decimals = 9 - math.floor(math.log10(step))
         return [round(self.low + k * step, decimals) + 0.0 for k in range(count + 1)]
 
-    def checked(self, value: Any) -> float:
+    def checked(self, value: SupportsFloat) -> float:
         """`value` as a float, if it lies between the two ends."""
         number = arrays.number(f"The value of {self.name}", value)
         if not self.low <= number <= self.high:
@@ -143,7 +144,7 @@ class Choice:
     1.0
     """
 
-    symbol: Any
+    symbol: sp.Expr
     label: str
     options: Mapping[str, float]
 
@@ -170,7 +171,7 @@ class Choice:
         """The number that it starts at."""
         return self.stops[0]
 
-    def checked(self, value: Any) -> float:
+    def checked(self, value: str | float) -> float:
         """The number of an option, given that number or its name."""
         number = self.options.get(value) if isinstance(value, str) else value
         if number not in self.stops:

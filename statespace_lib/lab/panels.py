@@ -9,7 +9,7 @@ import sympy as sp
 from ..core import arrays
 from ..core.palette import role_named
 from ..errors import StateSpaceError
-from ..modelling.expressions import expressions, name_of
+from ..modelling.expressions import Expressions, expressions, name_of
 
 __all__ = [
     "Panel",
@@ -52,7 +52,7 @@ class Trace:
         Steps suit a held signal. Dots are drawn at the sample instants.
     """
 
-    value: Any
+    value: Expressions
     label: str = ""
     role: str = "true"
     mark: str = "line"
@@ -146,7 +146,7 @@ class Poles:
         As for a `Trace`.
     """
 
-    matrix: Any
+    matrix: Expressions | arrays.Array
     label: str = ""
     role: str = "true"
 
@@ -174,8 +174,8 @@ class PoleHandle:
         The slider that holds its imaginary part. Without one, the pole stays real.
     """
 
-    real: Any
-    imaginary: Any = None
+    real: sp.Expr
+    imaginary: sp.Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -202,7 +202,7 @@ class PoleMap:
     def panel_spec(self, record: Recorder) -> dict[str, Any]:
         sets = [
             {
-                **Trace(None, poles.label, poles.role).look(),
+                **Trace(0, poles.label, poles.role).look(),
                 "mark": "poles",
                 "coefficients": [record(term) for term in poles.coefficients()],
             }

@@ -10,6 +10,7 @@ import numpy as np
 from ..core import arrays
 from ..core.arrays import Array
 from ..errors import StateSpaceError, listed
+from ..modelling.expressions import Expression
 from .panels import Recorder, each_of
 
 __all__ = ["Challenge", "Goal", "Readout", "check_labels", "is_met", "measured", "quantity"]
@@ -52,7 +53,7 @@ class Readout:
     band : float, optional
     """
 
-    value: Any
+    value: Expression
     label: str
     unit: str = ""
     _: KW_ONLY

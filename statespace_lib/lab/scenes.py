@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
+from ..modelling.expressions import Expression
 from .panels import Recorder
 
 __all__ = ["BallScene", "CartScene", "PendulumScene", "SpringScene", "TankScene"]
@@ -31,10 +32,10 @@ class TankScene(_Scene):
     """
 
     kind = "tank"
-    temperature: Any
-    inlet: Any
-    power: Any
-    flow: Any
+    temperature: Expression
+    inlet: Expression
+    power: Expression
+    flow: Expression
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ class SpringScene(_Scene):
     """
 
     kind = "spring"
-    position: Any
-    force: Any = None
+    position: Expression
+    force: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,9 @@ class PendulumScene(_Scene):
     """
 
     kind = "pendulum"
-    angle: Any
-    linear: Any = None
-    reference: Any = None
+    angle: Expression
+    linear: Expression | None = None
+    reference: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -89,10 +90,10 @@ class BallScene(_Scene):
     """
 
     kind = "ball"
-    gap: Any
-    linear: Any = None
-    reference: Any = None
-    current: Any = None
+    gap: Expression
+    linear: Expression | None = None
+    reference: Expression | None = None
+    current: Expression | None = None
 
 
 @dataclass(frozen=True)
@@ -108,5 +109,5 @@ class CartScene(_Scene):
     """
 
     kind = "cart"
-    position: Any
-    lean: Any
+    position: Expression
+    lean: Expression

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core import arrays
 from ..errors import StateSpaceError, listed
-from ..modelling.expressions import keyed, variables
+from ..modelling.expressions import Variables, keyed, variables
 from .controls import Control
 
 __all__ = ["Table", "Tabulated"]
@@ -35,9 +35,9 @@ class Table:
         Returns one number per symbol.
     """
 
-    symbols: Sequence[Any]
-    over: Sequence[Any]
-    function: Callable[..., Any]
+    symbols: Variables
+    over: Variables
+    function: Callable[..., arrays.ArrayLike]
 
 
 class Tabulated:

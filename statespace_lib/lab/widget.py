@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ..core import arrays
 from ..errors import StateSpaceError, listed
-from ..modelling.expressions import expression, keyed
+from ..modelling.expressions import Expression, Limits, expression, keyed
 from ..modelling.plant import Plant, Stop
 from ..numerics import ode
 from . import assets, page
@@ -121,9 +121,9 @@ class Lab(anywidget.AnyWidget):
         define: Formulas = None,
         start: Formulas = None,
         parameters: Formulas = None,
-        limits: Mapping[Any, tuple[Any, Any]] | None = None,
+        limits: Limits | None = None,
         stops: Sequence[Stop] = (),
-        period: Any = None,
+        period: Expression | None = None,
         hold: Formulas = None,
         updates: Formulas = None,
         noise: Mapping[Any, str] | None = None,

@@ -13,6 +13,7 @@ from ..errors import StateSpaceError
 
 if TYPE_CHECKING:
     import sympy as sp
+    from control import LTI
     from scipy import signal
 
 __all__ = ["StateSpace", "checked_model"]
@@ -157,7 +158,7 @@ class StateSpace:
         return signal.StateSpace(*map(np.array, (self.A, self.B, self.C, self.D)), **sampling)
 
     @classmethod
-    def from_scipy(cls, system: Any) -> "StateSpace":
+    def from_scipy(cls, system: "signal.lti | signal.dlti") -> "StateSpace":
         """The model of any ``scipy.signal`` system."""
         if not hasattr(system, "to_ss"):
             raise StateSpaceError(f"Expected a scipy.signal system, not {type(system).__name__}.")
@@ -168,7 +169,7 @@ class StateSpace:
         return _python_control().ss(self.A, self.B, self.C, self.D, self.dt or 0)
 
     @classmethod
-    def from_control(cls, system: Any) -> "StateSpace":
+    def from_control(cls, system: "LTI") -> "StateSpace":
         """The model of a python-control state-space system or transfer function."""
         control = _python_control()
         if not isinstance(system, control.StateSpace | control.TransferFunction):
