@@ -1,17 +1,14 @@
 """Which modes an input can move, and which an output can see."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..core import arrays
-from ..core.arrays import Array, ComplexArray
+from ..core.arrays import Array, ArrayLike, ComplexArray
 from ..core.poles import poles_text, sorted_poles
 from ..errors import StateSpaceError
-from ..numerics import high_precision
-from ..numerics.eigenvalues import Pole, Spectrum, without_false_couplings
-from ..numerics.reachable import shifts_for, widest_reach
+from ..numerics.reachable import fixed_poles, krylov
 
 __all__ = ["RankTest", "controllability", "ctrb", "observability", "obsv"]
 
@@ -55,7 +52,7 @@ class RankTest:
         return f"**{finding}:**{rest}"
 
 
-def ctrb(A: Any, B: Any) -> Array:
+def ctrb(A: ArrayLike, B: ArrayLike) -> Array:
     """The controllability matrix [B, AB, …, Aⁿ⁻¹B].
 
     Its numerical rank is unreliable on physical models: ask `controllability` for that.
@@ -76,19 +73,18 @@ def ctrb(A: Any, B: Any) -> Array:
            [ 1., -3.]])
     """
     A = arrays.square_matrix("A", A)
-    blocks = [arrays.input_matrix("B", B, len(A))]
+    B = arrays.input_matrix("B", B, len(A))
     with np.errstate(over="ignore", invalid="ignore"):
-        for _ in range(len(A) - 1):
-            blocks.append(A @ blocks[-1])
-    if not np.isfinite(blocks).all():
+        W = krylov(A, B, len(A))
+    if not np.isfinite(W).all():
         raise StateSpaceError(
             "The powers of A outgrow floating-point numbers. ss.controllability and "
             "ss.observability find the rank without this matrix."
         )
-    return np.hstack(blocks)
+    return W
 
 
-def obsv(A: Any, C: Any) -> Array:
+def obsv(A: ArrayLike, C: ArrayLike) -> Array:
     """The observability matrix: C, CA, …, CAⁿ⁻¹, one above another.
 
     Its numerical rank is unreliable on physical models: ask `observability` for that.
@@ -112,7 +108,7 @@ def obsv(A: Any, C: Any) -> Array:
     return ctrb(A.T, arrays.output_matrix("C", C, len(A)).T).T
 
 
-def controllability(A: Any, B: Any, *, discrete: bool = False) -> RankTest:
+def controllability(A: ArrayLike, B: ArrayLike, *, discrete: bool = False) -> RankTest:
     """Find out whether the input can move every mode, and which modes it cannot.
 
     The answer does not depend on units. A mode counts as fixed if the input moves it only
@@ -124,6 +120,15 @@ def controllability(A: Any, B: Any, *, discrete: bool = False) -> RankTest:
     B : (n, m) array_like
     discrete : bool
         Whether A is a discrete-time matrix. This only affects ``.stabilizable``.
+
+    See Also
+    --------
+    ctrb, observability
+
+    Notes
+    -----
+    The rank is that of [B, AB, …, Aⁿ⁻¹B]. Unless it is plainly full, it is found by elimination
+    with many digits, on the model and on copies whose entries are slightly changed.
 
     Examples
     --------
@@ -138,7 +143,7 @@ def controllability(A: Any, B: Any, *, discrete: bool = False) -> RankTest:
     return _rank_test(A, B, discrete, ("controllable", "input", "move", "stabilizable"))
 
 
-def observability(A: Any, C: Any, *, discrete: bool = False) -> RankTest:
+def observability(A: ArrayLike, C: ArrayLike, *, discrete: bool = False) -> RankTest:
     """Find out whether the output can see every mode, and which modes it cannot.
 
     This is `controllability` for the dual pair, Aᵀ and Cᵀ.
@@ -165,10 +170,8 @@ def observability(A: Any, C: Any, *, discrete: bool = False) -> RankTest:
 
 def _rank_test(A: Array, B: Array, discrete: bool, words: tuple[str, str, str, str]) -> RankTest:
     quality, signal, verb, lesser_quality = words
-    spectrum = Spectrum(A)
-    A_copies, B_copies = high_precision.copies(without_false_couplings(A), B)
-    found = widest_reach(A_copies, B_copies, shifts_for(spectrum))
-    rank, fixed = len(found.states), _nearest(spectrum, np.linalg.eigvals(found.rest))
+    fixed = fixed_poles(A, B)
+    rank = len(A) - len(fixed)
     modes = arrays.read_only(sorted_poles([pole.reported(discrete) for pole in fixed]))
     harmless = all(pole.decays(discrete) for pole in fixed)
     if not fixed:
@@ -185,12 +188,3 @@ def _rank_test(A: Array, B: Array, discrete: bool, words: tuple[str, str, str, s
         f"cannot {verb} {outcome}."
     )
     return RankTest(rank, modes, reason, harmless)
-
-
-def _nearest(spectrum: Spectrum, estimates: Any) -> list[Pole]:
-    """The poles of A that the estimates stand for, since those are known more accurately."""
-    unused = [pole for pole in spectrum.poles for _ in range(pole.count)]
-    return [
-        unused.pop(int(np.argmin([abs(pole.value - estimate) for pole in unused])))
-        for estimate in estimates
-    ]

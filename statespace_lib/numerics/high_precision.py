@@ -8,12 +8,13 @@ on it. That test does not depend on units.
 
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal, localcontext
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.arrays import Array
+from ..core.arrays import Array, read_only
 
 __all__ = [
     "Precise",
@@ -23,8 +24,10 @@ __all__ = [
     "each",
     "identity",
     "many_digits",
+    "round_off",
     "rounded",
     "solve",
+    "with_many_digits",
 ]
 
 Precise = NDArray[np.object_]
@@ -44,20 +47,26 @@ def decimals(array: Any) -> Precise:
     return np.frompyfunc(Decimal.from_float, 1, 1)(np.asarray(array, dtype=float))
 
 
+def with_many_digits(formula: Callable[..., Precise], *matrices: Array) -> Array:
+    """``formula(*matrices)``, worked out in decimals and rounded to floats only at the end."""
+    with many_digits():
+        return formula(*map(decimals, matrices)).astype(float) + 0.0  # Adding zero turns −0 into 0.
+
+
 def identity(n: int) -> Precise:
     """The n×n identity, in decimals."""
-    return decimals(np.eye(n))
+    return decimals([0, 1])[np.eye(n, dtype=int)]
 
 
 def solve(M: Precise, right: Precise) -> Precise:
     """M⁻¹ times `right`, by Gauss–Jordan elimination."""
     n, table = len(M), np.hstack([M, right])
     for k in range(n):
-        best = k + int(np.argmax(np.abs(table[k:, k])))
-        table[[k, best]] = table[[best, k]]
-        row = table[k, k:] / table[k, k]
-        table[:, k:] -= np.outer(table[:, k], row)
-        table[k, k:] = row
+        best = k + int(np.abs(table[k:, k]).argmax())
+        row = table[best, k + 1 :] / table[best, k]
+        table[best] = table[k]
+        table[:, k + 1 :] -= table[:, k, None] * row
+        table[k, k + 1 :] = row
     return table[:, n:]
 
 
@@ -69,6 +78,12 @@ def copies(*matrices: Array) -> list[list[Precise]]:
         return decimals(M * (1 + _JITTER * random.standard_normal(M.shape)))
 
     return [[decimals(M), *(jittered(M) for _ in _DIGITS[1:])] for M in matrices]
+
+
+@lru_cache(maxsize=8)
+def round_off(shape: tuple[int, ...]) -> Array:
+    """Relative errors of the size that one rounding makes, random but always the same."""
+    return read_only(np.finfo(float).eps * np.random.default_rng(0).uniform(-1, 1, shape))
 
 
 def each(function: Callable[..., Any], *arguments: Sequence[Any]) -> list[Any]:

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.arrays import Array
-from .eigenvalues import Spectrum
-from .high_precision import Precise, certainty, each, identity, solve
+from .eigenvalues import Pole, Spectrum, without_false_couplings
+from .high_precision import Precise, certainty, copies, each, identity, solve
 
-__all__ = ["Reach", "reach", "shifts_for", "widest_reach"]
+__all__ = ["Reach", "fixed_poles", "krylov", "reach", "shifts_for", "widest_reach"]
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,46 @@ class _Sweep:
         kept = projected(np.delete(self.columns, column, axis=1))
         self.columns = np.column_stack([kept, *(M @ direction for M in operators)])
         self.operators = [np.delete(M, row, axis=1) for M in operators]
+
+
+def fixed_poles(A: Array, B: Array) -> list[Pole]:
+    """The modes that B cannot move, each with its error bar."""
+    cleaned = without_false_couplings(A)
+    if _plainly_full_rank(cleaned, B):
+        return []
+    spectrum = Spectrum(A)
+    A_copies, B_copies = copies(cleaned, B)
+    rest = widest_reach(A_copies, B_copies, shifts_for(spectrum)).rest
+    # The poles of A are known more accurately than those of the part that is left over.
+    unused = [pole for pole in spectrum.poles for _ in range(pole.count)]
+    return [
+        unused.pop(int(np.argmin([abs(pole.value - estimate) for pole in unused])))
+        for estimate in np.linalg.eigvals(rest)
+    ]
+
+
+def krylov(A: NDArray[Any], B: NDArray[Any], count: int) -> NDArray[Any]:
+    """[B, AB, …], with `count` blocks, in floats or decimals."""
+    blocks = [B]
+    for _ in range(count - 1):
+        blocks.append(A @ blocks[-1])
+    return np.hstack(blocks)
+
+
+@np.errstate(all="ignore")
+def _plainly_full_rank(A: Array, B: Array) -> bool:
+    """Whether [B, AB, …] keeps rank n, however each entry of A and B changes by 1e-10 of itself."""
+    n = len(A)
+    terms = krylov(abs(A), abs(B), n)  # What each entry would be if nothing cancelled.
+    lengths = terms.max(axis=0) + np.finfo(float).tiny
+    try:
+        W = krylov(A, B, n) / lengths
+        inverse = np.linalg.inv(W) if B.shape[1] == 1 else np.linalg.pinv(W)
+        # The changed W times `inverse` differs from I by at most this, so it cannot be singular.
+        doubt = abs(W @ inverse - np.eye(n)) + 1e-10 * n * (terms / lengths) @ abs(inverse)
+        return bool(abs(np.linalg.eigvals(doubt)).max() < 0.5)
+    except np.linalg.LinAlgError:  # W is singular, or has overflowed.
+        return False
 
 
 def widest_reach(A: list[Precise], B: list[Precise], shifts: list[float]) -> Reach:
