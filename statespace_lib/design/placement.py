@@ -1,21 +1,20 @@
 """Gains that put the poles where they are wanted."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core import arrays
-from ..core.arrays import Array, ComplexArray
+from ..core.arrays import Array, ArrayLike, ComplexArray
 from ..core.display import number_text
 from ..core.poles import poles_text, sorted_poles
 from ..errors import StateSpaceError, counted
-from ..linear.controllability import controllability, observability
-from ..numerics.pole_assignment import assigned_gain
+from ..numerics.high_precision import Precise, identity, solve, with_many_digits
+from ..numerics.pole_assignment import assigned_gain, places, times_factors
+from ..numerics.reachable import fixed_poles, krylov
 
 __all__ = ["acker", "observer_gain", "place", "second_order_poles"]
 
 
-def place(A: Any, B: Any, poles: Any) -> Array:
+def place(A: ArrayLike, B: ArrayLike, poles: ArrayLike) -> Array:
     """The gain K for which A − BK has the given poles, with u = −Kx.
 
     Poles may repeat any number of times. With one input the gain is unique. With several there
@@ -38,6 +37,19 @@ def place(A: Any, B: Any, poles: Any) -> Array:
     StateSpaceError
         If the input cannot move some mode, or if round-off alone would make A − BK miss.
 
+    See Also
+    --------
+    observer_gain, lqr, second_order_poles
+
+    Notes
+    -----
+    One input goes to `acker`. Several go to SciPy's ``place_poles``, and to other methods only if
+    its gain is inaccurate or very large. Every gain is checked against the poles asked for.
+
+    References
+    ----------
+    Åström and Murray, *Feedback Systems*, 2nd ed., 2021.
+
     Examples
     --------
     >>> ss.place([[0, 1], [0, 0]], [0, 1], [-1 + 1j, -1 - 1j])
@@ -47,16 +59,16 @@ def place(A: Any, B: Any, poles: Any) -> Array:
     """
     A = arrays.square_matrix("A", A)
     B = arrays.input_matrix("B", B, len(A))
-    wanted = _checked_poles(poles, len(A))
-    if not (test := controllability(A, B)):
-        raise StateSpaceError(
-            f"(A, B) is not controllable: no gain can move the "
-            f"{poles_text('mode', test.fixed_modes)}. Check B, or add an actuator that acts there."
-        )
-    return _checked_gain(A, B, wanted, "A − BK", "an actuator")
+    if B.shape[1] == 1:
+        return acker(A, B, poles)
+    poles = _checked_poles(poles, len(A))
+    _require_controllable(A, B)
+    if (K := assigned_gain(A, B, poles)) is None:
+        raise _too_sensitive("A − BK", "an actuator")
+    return K
 
 
-def acker(A: Any, B: Any, poles: Any) -> Array:
+def acker(A: ArrayLike, B: ArrayLike, poles: ArrayLike) -> Array:
     """Ackermann's formula for one input: K = (0 … 0 1) [B, AB, …]⁻¹ α(A).
 
     Here α is the polynomial whose roots are `poles`. The formula loses digits quickly in
@@ -84,10 +96,22 @@ def acker(A: Any, B: Any, poles: Any) -> Array:
             f"Ackermann's formula is for one input, but B has {counted(B.shape[1], 'column')}. "
             "Use ss.place, which takes any number."
         )
-    return place(A, B, poles)
+    n = len(A)
+    poles = _checked_poles(poles, n)
+    _require_controllable(A, B)
+
+    def formula(A: Precise, B: Precise) -> Precise:
+        W = krylov(A, B, n)  # [B, AB, …]
+        last_row = solve(W.T, identity(n)[:, -1:]).T  # (0 … 0 1) W⁻¹
+        return times_factors(last_row, A, poles)  # α(A) = (A − p₁I)(A − p₂I)…
+
+    K = with_many_digits(formula, A, B)
+    if not places(A, B, K, poles):
+        raise _too_sensitive("A − BK", "an actuator")
+    return K
 
 
-def observer_gain(A: Any, C: Any, poles: Any) -> Array:
+def observer_gain(A: ArrayLike, C: ArrayLike, poles: ArrayLike) -> Array:
     """The gain L for which the estimation error, e' = (A − LC)e, has the given poles.
 
     This is `place` for the dual pair, Aᵀ and Cᵀ.
@@ -110,14 +134,18 @@ def observer_gain(A: Any, C: Any, poles: Any) -> Array:
     """
     A = arrays.square_matrix("A", A)
     C = arrays.output_matrix("C", C, len(A))
-    wanted = _checked_poles(poles, len(A))
-    if not (test := observability(A, C)):
+    poles = _checked_poles(poles, len(A))
+    try:
+        return place(A.T, C.T, poles).T
+    except StateSpaceError:  # Give the same reason, in terms of sensors.
+        fixed = [pole.value for pole in fixed_poles(A.T, C.T)]
+    if fixed:
         raise StateSpaceError(
             f"(A, C) is not observable: the output cannot see the "
-            f"{poles_text('mode', test.fixed_modes)}, so no observer gain has any effect there. "
+            f"{poles_text('mode', fixed)}, so no observer gain has any effect there. "
             "Check C, or add a sensor."
         )
-    return _checked_gain(A.T, C.T, wanted, "A − LC", "a sensor").T
+    raise _too_sensitive("A − LC", "a sensor")
 
 
 def second_order_poles(settling_time: float, overshoot: float) -> ComplexArray:
@@ -154,7 +182,7 @@ def second_order_poles(settling_time: float, overshoot: float) -> ComplexArray:
     return sorted_poles([complex(-sigma, omega), complex(-sigma, 0 - omega)])
 
 
-def _checked_poles(poles: Any, n: int) -> ComplexArray:
+def _checked_poles(poles: ArrayLike, n: int) -> ComplexArray:
     """The poles, sorted, with each complex pair made exactly conjugate."""
     try:
         given = np.asarray(poles, dtype=complex)
@@ -181,10 +209,16 @@ def _checked_poles(poles: Any, n: int) -> ComplexArray:
     return sorted_poles(paired)
 
 
-def _checked_gain(A: Array, B: Array, poles: ComplexArray, loop: str, remedy: str) -> Array:
-    if (K := assigned_gain(A, B, poles)) is not None:
-        return K
-    raise StateSpaceError(
+def _require_controllable(A: Array, B: Array) -> None:
+    if fixed := [pole.value for pole in fixed_poles(A, B)]:
+        raise StateSpaceError(
+            f"(A, B) is not controllable: no gain can move the "
+            f"{poles_text('mode', fixed)}. Check B, or add an actuator that acts there."
+        )
+
+
+def _too_sensitive(loop: str, remedy: str) -> StateSpaceError:
+    return StateSpaceError(
         f"These poles can be placed in theory, but the design is so sensitive that round-off "
         f"alone would move the poles of {loop} visibly away from them, and a real plant is known "
         f"far less exactly. Ask for poles nearer to those of A, use fewer states, or add {remedy}."

@@ -1,9 +1,10 @@
 """The algorithms behind pole placement, and the check that every gain must pass."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack, svdvals
@@ -11,56 +12,69 @@ from scipy.linalg import lapack, svdvals
 from ..core.arrays import Array, ComplexArray
 from . import high_precision
 from .high_precision import Precise, decimals
-from .reachable import reach
+from .reachable import krylov, reach
 
-__all__ = ["assigned_gain"]
+__all__ = ["assigned_gain", "places", "times_factors"]
 
 # A placed pole may miss by this fraction of its size; a k-fold pole by the k-th root of it.
 _ACCEPTABLE = 1e-4
 _ACCURATE = 1e-9
 
 
+@np.errstate(all="ignore")
 def assigned_gain(A: Array, B: Array, poles: ComplexArray) -> Array | None:
     """A gain that gives a controllable pair these poles, or None if round-off defeats them all."""
-    with np.errstate(all="ignore"):
-        gains = [K for K in _candidates(A, B, poles) if _places(A, B, K, poles, _ACCEPTABLE)]
-        # The robust methods may lean on a weak coupling, at an absurd cost in gain.
-        costs = [np.abs(A).max() + np.abs(B @ K).max() for K in gains]
-        gains = [K for K, cost in zip(gains, costs, strict=True) if cost <= 100 * min(costs)]
-        if len(gains) > 1:
-            gains = [next((K for K in gains if _places(A, B, K, poles, _ACCURATE)), gains[0])]
-    return gains[0] + 0.0 if gains else None  # Adding zero turns −0 into 0.
+
+    def cost(K: Array) -> float:
+        return np.abs(A).max() + np.abs(B @ K).max()
+
+    modest, gains = 100 * (np.abs(A).max() + np.abs(poles).max()), []
+    for K in _candidates(A, B, poles):
+        if places(A, B, K, poles):
+            if cost(K) <= modest and places(A, B, K, poles, _ACCURATE):
+                return K
+            gains.append(K)
+    # The robust methods may lean on a weak coupling, at an absurd cost in gain.
+    gains = [K for K in gains if cost(K) <= 100 * min(map(cost, gains))]
+    accurate = (K for K in gains if places(A, B, K, poles, _ACCURATE))
+    return next(accurate, gains[0]) if gains else None
 
 
-def _candidates(A: Array, B: Array, poles: ComplexArray) -> list[Array]:
+def _candidates(A: Array, B: Array, poles: ComplexArray) -> Iterator[Array]:
     """Gains to try, the most robust first."""
-    if B.shape[1] == 1:
-        return [_chain_gain(A, B, poles, [0] * len(A))]
-    A_copies, B_copies = high_precision.copies(A, B)
-    sources = reach(A_copies, B_copies).inputs
-    chained = [_chain_gain(A, B, poles, sources)] if len(sources) == len(A) else []
-    inputs = sorted(set(sources))
-    if len(inputs) == 1:
-        return chained
+    m = B.shape[1]
+
+    @cache
+    def sources() -> list[int]:  # Slow, so it waits until SciPy's gain has been found wanting.
+        A_copies, B_copies = high_precision.copies(A, B)
+        return reach(A_copies, B_copies).inputs if m > 1 else [0] * len(A)
+
+    independent = np.linalg.matrix_rank(B, 1e-6 * np.abs(B).max()) == m
+    inputs = list(range(m)) if independent else sorted(set(sources()))
+    even = lapack.dgebal(A - np.diag(np.diag(A)), scale=1)[3]
+    units = [np.ones(len(A)), even] if even.max() > 8 * even.min() else [np.ones(len(A))]
 
     def attempts(method: Callable[[Array, Array, ComplexArray], Array]) -> Iterator[Array]:
         """A floating-point method on independent inputs, in the given units and in balanced."""
-        for scale in (np.ones(len(A)), lapack.dgebal(A - np.diag(np.diag(A)), scale=1)[3]):
+        for scale in units if len(inputs) > 1 else []:
             G = B[:, inputs] / scale[:, None]
             strength = np.abs(G).max(axis=0)
             with suppress(ValueError):
                 K = method(A * scale / scale[:, None], G / strength, poles)
-                yield np.eye(B.shape[1])[:, inputs] @ (K / strength[:, None] / scale)
+                yield np.eye(m)[:, inputs] @ (K / strength[:, None] / scale) + 0.0
 
-    return [*attempts(_robust_gain), *chained, *attempts(_frugal_gain)]
+    yield from attempts(_robust_gain)
+    if len(sources()) == len(A):
+        yield _chain_gain(A, B, poles, sources())
+    yield from attempts(_frugal_gain)
 
 
 def _robust_gain(A: Array, B: Array, poles: ComplexArray) -> Array:
     """SciPy's gain, which spreads the eigenvectors apart. A pole may repeat once per input."""
     from scipy.signal import place_poles
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Its search need not converge for the poles to be right.
+    # Its search need not converge for the poles to be right.
+    with warnings.catch_warnings(action="ignore"):
         return place_poles(A, B, poles).gain_matrix
 
 
@@ -90,72 +104,88 @@ def _chain_gain(A: Array, B: Array, poles: ComplexArray, sources: list[int]) -> 
     """
     inputs = sorted(set(sources))
     lengths = [sources.count(j) for j in inputs]
-    with high_precision.many_digits():
-        F, G = decimals(A), decimals(B[:, inputs])
-        columns = [x for b, k in zip(G.T, lengths, strict=True) for x in _powers(F, b, k)]
+
+    def formula(F: Precise, G: Precise) -> Precise:
+        chains = [krylov(F, G[:, [j]], k) for j, k in enumerate(lengths)]
         ends = high_precision.identity(len(A))[:, np.cumsum(lengths) - 1]
-        rows = high_precision.solve(np.array(columns), ends).T
-        drive = np.array([_powers(F.T, q, k)[-1] for q, k in zip(rows, lengths, strict=True)]) @ G
+        rows = high_precision.solve(np.hstack(chains).T, ends).T
+        drive = [krylov(F.T, q[:, None], k)[:, -1] @ G for q, k in zip(rows, lengths, strict=True)]
         room = np.array(lengths)
         for pole in sorted(poles[poles.imag >= 0], key=lambda pole: not pole.imag):
-            real, imag = decimals([pole.real, pole.imag])
-            shifted = F - real * high_precision.identity(len(A))
             j, *others = np.argsort(-room, kind="stable")
-            if not imag:
-                rows[j] = rows[j] @ shifted
-                room[j] -= 1
-            elif room[j] > 1:
-                rows[j] = rows[j] @ shifted @ shifted + imag**2 * rows[j]
-                room[j] -= 2
+            if not pole.imag or room[j] > 1:
+                rows[j] = times_factors(rows[j], F, [pole])
+                room[j] -= 2 if pole.imag else 1
             else:  # Two chains with one place each share the pair.
                 both = [j, others[0]]
-                rows[both] = rows[both] @ shifted + np.array([[0, -imag], [imag, 0]]) @ rows[both]
+                turn = decimals([[pole.real, pole.imag], [-pole.imag, pole.real]])
+                rows[both] = rows[both] @ F - turn @ rows[both]
                 room[both] -= 1
-        K = np.zeros(B.T.shape)
-        K[inputs] = high_precision.solve(drive, rows).astype(float)
+        return high_precision.solve(np.array(drive), rows)
+
+    K = np.zeros(B.T.shape)
+    K[inputs] = high_precision.with_many_digits(formula, A, B[:, inputs])
     return K
 
 
-def _powers(A: Precise, b: Precise, count: int) -> list[Precise]:
-    vectors = [b]
-    for _ in range(count - 1):
-        vectors.append(A @ vectors[-1])
-    return vectors
+def times_factors(row: Precise, A: Precise, poles: Iterable[complex]) -> Precise:
+    """`row` times A − pI for each pole p. A pole above the real axis stands for its pair."""
+    for pole in (pole for pole in poles if pole.imag >= 0):
+        real, imag = Decimal.from_float(pole.real), Decimal.from_float(pole.imag)
+        shifted = A.copy()
+        np.fill_diagonal(shifted, A.diagonal() - real)
+        row = row @ shifted @ shifted + imag**2 * row if imag else row @ shifted
+    return row
 
 
-def _places(A: Array, B: Array, K: Array, poles: ComplexArray, miss: float) -> bool:
+@np.errstate(all="ignore")
+def places(A: Array, B: Array, K: Array, poles: ComplexArray, miss: float = _ACCEPTABLE) -> bool:
     """Whether A − BK has these poles, without computing eigenvalues, which repeats spoil.
 
     By Rouché's theorem, two polynomials have equally many roots inside a circle on which their
     difference is smaller than one of them.
     """
     # The poles must survive one more rounding, or no later calculation would find them.
-    rounding = np.finfo(float).eps * np.random.default_rng(0).uniform(-1, 1, A.shape)
-    loop = (A - B @ K) * (1 + rounding)
+    loop = (A - B @ K) * (1 + high_precision.round_off(A.shape))
     if not np.isfinite(loop).all():
         return False
     # A pole at or near zero has no size of its own to measure a miss by.
-    least = min(1.0, np.abs([*np.linalg.eigvals(A), *poles]).max()) or 1.0
+    fastest = np.abs(poles).max()
+    least = 1.0 if fastest >= 1 else min(1.0, np.abs([*np.linalg.eigvals(A), fastest]).max()) or 1.0
     sizes = np.where(np.abs(poles) < 0.05 * least, least, np.abs(poles))
     repeats = np.sum(np.abs(poles - poles[:, None]) <= 0.05 * sizes, axis=0)
     radii = sizes * miss ** (1 / repeats)
-    points = np.ravel(poles + radii * np.exp(1j * (0.3 + np.arange(6)))[:, None])
+    circles = poles + radii * np.exp(1j * (0.3 + np.arange(6)))[:, None]
+    points = circles[:, poles.imag >= 0].ravel()  # The lower half-plane is a mirror image.
     unit = np.exp(np.log(sizes).mean())
+    wanted = np.prod((points[:, None] - poles) / unit, axis=1)
+    found = np.linalg.det((points[:, None, None] * np.eye(len(A)) - loop) / unit)
+    # Floating point can confirm a clear pass, but its own round-off may cause a failure.
+    if np.all(np.abs(found - wanted) < 0.05 * abs(wanted)):
+        return True
     with high_precision.many_digits():
         difference = _characteristic(decimals(loop)) - _polynomial(poles)
         difference /= Decimal(unit) ** np.arange(len(A) + 1, dtype=object)
-    wanted = np.prod((points[:, None] - poles) / unit, axis=1)
     return bool(np.all(np.abs(np.polyval(difference.astype(float), points / unit)) < abs(wanted)))
 
 
-def _characteristic(A: Precise) -> Precise:
-    """The coefficients of det(sI − A), by the Faddeev–LeVerrier recursion."""
-    I = high_precision.identity(len(A))
-    coefficients, M = [Decimal(1)], 0 * I
-    for k in range(1, len(A) + 1):
-        M = A @ (M + coefficients[-1] * I)
-        coefficients.append(-np.trace(M) / k)
-    return np.array(coefficients)
+def _characteristic(H: Precise) -> Precise:
+    """The coefficients of det(sI − H), by elimination to Hessenberg form in place."""
+    n = len(H)
+    for k in range(1, n - 1):
+        best = k + int(np.argmax(np.abs(H[k:, k - 1])))
+        H[[k, best]] = H[[best, k]]
+        H[:, [k, best]] = H[:, [best, k]]
+        factors = H[k + 1 :, k - 1] / (H[k, k - 1] or 1)
+        H[k + 1 :, k:] -= np.outer(factors, H[k, k:])
+        H[:, k] += H[:, k + 1 :] @ factors
+    # Row k holds the polynomial of the leading k×k block, lowest power first.
+    minors = high_precision.identity(n + 1)
+    for k in range(n):
+        weights = H[: k + 1, k] * np.append(np.cumprod(H.diagonal(-1)[:k][::-1])[::-1], 1)
+        minors[k + 1, 1:] = minors[k, :-1]
+        minors[k + 1, : k + 1] -= weights @ minors[: k + 1, : k + 1]
+    return minors[n, ::-1]
 
 
 def _polynomial(poles: ComplexArray) -> Precise:
