@@ -4,20 +4,24 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.linalg import LinAlgError
+from numpy.typing import NDArray
 
 from ..core import arrays
-from ..core.arrays import Array, ComplexArray
+from ..core.arrays import Array, ArrayLike, ComplexArray
 from ..core.display import Shown
 from ..core.poles import poles_text
-from ..core.semidefinite import semidefinite, square_root, symmetric_shape
+from ..core.semidefinite import semidefinite, square_root, symmetric_part, symmetric_shape
 from ..errors import StateSpaceError
-from ..linear.controllability import controllability
 from ..numerics import high_precision
-from ..numerics.eigenvalues import Pole, Spectrum
-from ..numerics.high_precision import Precise, decimals, many_digits
+from ..numerics.high_precision import decimals, many_digits
+from ..numerics.quick_riccati import solve_in_floats, verified_poles
+from ..numerics.reachable import fixed_poles
 from ..numerics.riccati import Riccati
 
 __all__ = ["Estimator", "Regulator", "dlqe", "dlqr", "lqe", "lqr"]
+
+_Design = tuple[NDArray[Any], NDArray[Any], ComplexArray]  # A gain, P and the poles.
 
 
 class _Displayed:
@@ -64,7 +68,7 @@ class Estimator(_Displayed):
     poles: ComplexArray
 
 
-def lqr(A: Any, B: Any, Q: Any, R: Any) -> Regulator:
+def lqr(A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike) -> Regulator:
     """The stabilizing feedback u = −Kx that minimizes the integral of xᵀQx + uᵀRu.
 
     Parameters
@@ -86,6 +90,20 @@ def lqr(A: Any, B: Any, Q: Any, R: Any) -> Regulator:
         If the input cannot move a mode that does not decay, or Q ignores a mode on the
         imaginary axis. The message names the mode.
 
+    See Also
+    --------
+    dlqr, lqe, place
+
+    Notes
+    -----
+    K = R⁻¹BᵀP, where P solves the Riccati equation AᵀP + PA − PBR⁻¹BᵀP + Q = 0. SciPy's solution
+    is kept if every entry of K and P is good to about ten figures. Otherwise Newton's method
+    refines it with many more digits, which is slower.
+
+    References
+    ----------
+    Hespanha, *Linear Systems Theory*, 2nd ed., 2018.
+
     Examples
     --------
     >>> ss.lqr([[0, 1], [0, 0]], [0, 1], np.diag([1, 0]), 1)
@@ -93,10 +111,18 @@ def lqr(A: Any, B: Any, Q: Any, R: Any) -> Regulator:
     P = [[1.41421, 1], [1, 1.41421]]
     poles = [-0.707107 - 0.707107j, -0.707107 + 0.707107j]
     """
-    return _regulator(A, B, Q, R, discrete=False)
+    A, B, Q, R = _regulator_matrices(A, B, Q, R)
+    equation = Riccati(A, B, Q, R, discrete=False)
+    try:
+        P = solve_in_floats(equation)
+        K = np.linalg.solve(R, B.T @ P)
+        poles = verified_poles(equation, K, P)
+    except LinAlgError:
+        K, P, poles = _regulator_with_many_digits(A, B, Q, R, discrete=False)
+    return Regulator(*_frozen(K, P, poles))
 
 
-def dlqr(A: Any, B: Any, Q: Any, R: Any) -> Regulator:
+def dlqr(A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike) -> Regulator:
     """The stabilizing feedback u = −Kx that minimizes the sum of xᵀQx + uᵀRu over all samples.
 
     Parameters
@@ -112,6 +138,10 @@ def dlqr(A: Any, B: Any, Q: Any, R: Any) -> Regulator:
     -------
     Regulator
 
+    Notes
+    -----
+    P solves P = AᵀPA − AᵀPB(R + BᵀPB)⁻¹BᵀPA + Q. It is found and verified as in `lqr`.
+
     Examples
     --------
     >>> ss.dlqr(1, 1, Q=1, R=2)
@@ -119,10 +149,18 @@ def dlqr(A: Any, B: Any, Q: Any, R: Any) -> Regulator:
     P = [[2]]
     poles = [0.5]
     """
-    return _regulator(A, B, Q, R, discrete=True)
+    A, B, Q, R = _regulator_matrices(A, B, Q, R)
+    equation = Riccati(A, B, Q, R, discrete=True)
+    try:
+        P = solve_in_floats(equation)
+        K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
+        poles = verified_poles(equation, K, P)
+    except LinAlgError:
+        K, P, poles = _regulator_with_many_digits(A, B, Q, R, discrete=True)
+    return Regulator(*_frozen(K, P, poles))
 
 
-def lqe(A: Any, G: Any, C: Any, Q: Any, R: Any) -> Estimator:
+def lqe(A: ArrayLike, G: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike) -> Estimator:
     """The best observer gain for x' = Ax + Bu + Gd and y = Cx + η, with white noises d and η.
 
     Parameters
@@ -132,9 +170,9 @@ def lqe(A: Any, G: Any, C: Any, Q: Any, R: Any) -> Estimator:
         How the process noise enters.
     C : (p, n) array_like
     Q : (q, q) array_like
-        The intensity of w: symmetric and positive semidefinite.
+        The intensity of d: symmetric and positive semidefinite.
     R : (p, p) array_like
-        The intensity of v: symmetric and positive definite.
+        The intensity of η: symmetric and positive definite.
 
     Returns
     -------
@@ -146,6 +184,10 @@ def lqe(A: Any, G: Any, C: Any, Q: Any, R: Any) -> Estimator:
         If the sensors cannot see a mode that does not decay, or no noise reaches a mode on the
         imaginary axis. The message names the mode.
 
+    Notes
+    -----
+    This is `lqr` for the dual problem: P solves AP + PAᵀ − PCᵀR⁻¹CP + GQGᵀ = 0, and L = PCᵀR⁻¹.
+
     Examples
     --------
     >>> ss.lqe(0, 1, 1, Q=9, R=4)
@@ -153,10 +195,18 @@ def lqe(A: Any, G: Any, C: Any, Q: Any, R: Any) -> Estimator:
     P = [[6]]
     poles = [-1.5]
     """
-    return _estimator(A, G, C, Q, R, discrete=False)
+    A, G, C, Q, R = _estimator_matrices(A, G, C, Q, R)
+    dual = Riccati(A.T, C.T, symmetric_part(G @ Q @ G.T), R, discrete=False)
+    try:
+        P = solve_in_floats(dual)
+        L = np.linalg.solve(R, C @ P).T
+        poles = verified_poles(dual, L.T, P)
+    except LinAlgError:
+        L, P, poles = _estimator_with_many_digits(A, G, C, Q, R, discrete=False)
+    return Estimator(*_frozen(L, P, poles))
 
 
-def dlqe(A: Any, G: Any, C: Any, Q: Any, R: Any) -> Estimator:
+def dlqe(A: ArrayLike, G: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike) -> Estimator:
     """The steady values that the gain and covariance of `kalman_filter` tend to.
 
     L is the gain of the correction, x = x⁻ + L (y − Cx⁻), and P is the covariance after it.
@@ -184,7 +234,16 @@ def dlqe(A: Any, G: Any, C: Any, Q: Any, R: Any) -> Estimator:
     P = [[1]]
     poles = [0.5]
     """
-    return _estimator(A, G, C, Q, R, discrete=True)
+    A, G, C, Q, R = _estimator_matrices(A, G, C, Q, R)
+    dual = Riccati(A.T, C.T, symmetric_part(G @ Q @ G.T), R, discrete=True)
+    try:
+        P_prior = solve_in_floats(dual)
+        L = np.linalg.solve(C @ P_prior @ C.T + R, C @ P_prior).T
+        P = symmetric_part(P_prior - L @ C @ P_prior)
+        poles = verified_poles(dual, (A @ L).T, P_prior, correction=(L.T, P))
+    except LinAlgError:
+        L, P, poles = _estimator_with_many_digits(A, G, C, Q, R, discrete=True)
+    return Estimator(*_frozen(L, P, poles))
 
 
 class _Words(NamedTuple):
@@ -211,33 +270,25 @@ _ESTIMATOR = _Words(
 )
 
 
-def _regulator(A: Any, B: Any, Q: Any, R: Any, discrete: bool) -> Regulator:
+def _regulator_matrices(
+    A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike
+) -> tuple[Array, ...]:
     A = arrays.square_matrix("A", A)
     B = arrays.input_matrix("B", B, len(A))
     Q = _weight("Q", Q, len(A), "state", "cost")
-    R = _weight("R", R, B.shape[1], "input", "cost")
-    _check_solvable(A, B, Q, R, discrete, _REGULATOR)
-    A, B, Q, R = map(decimals, (A, B, Q, R))
-    K, P, poles = _solved(Riccati(A, B, Q, R, discrete))
-    return Regulator(_floats(K), _floats(P), poles)
+    return A, B, Q, _definite(_weight("R", R, B.shape[1], "input", "cost"), _REGULATOR)
 
 
-def _estimator(A: Any, G: Any, C: Any, Q: Any, R: Any, discrete: bool) -> Estimator:
+def _estimator_matrices(
+    A: ArrayLike, G: ArrayLike, C: ArrayLike, Q: ArrayLike, R: ArrayLike
+) -> tuple[Array, ...]:
     A = arrays.square_matrix("A", A)
     G, C = arrays.input_matrix("G", G, len(A)), arrays.output_matrix("C", C, len(A))
     Q = _weight("Q", Q, G.shape[1], "column of G", "variance")
-    R = _weight("R", R, len(C), "output", "variance")
-    _check_solvable(A.T, C.T, G @ Q, R, discrete, _ESTIMATOR)
-    A, G, C, Q, R = map(decimals, (A, G, C, Q, R))
-    with many_digits():
-        gain, P, poles = _solved(Riccati(A.T, C.T, G @ Q @ G.T, R, discrete))
-        if discrete:
-            gain = high_precision.solve(C @ P @ C.T + R, C @ P)
-            P = P - P @ C.T @ gain
-        return Estimator(_floats(gain.T), _floats((P + P.T) / 2), poles)
+    return A, G, C, Q, _definite(_weight("R", R, len(C), "output", "variance"), _ESTIMATOR)
 
 
-def _weight(name: str, value: Any, size: int, per: str, quantity: str) -> Array:
+def _weight(name: str, value: ArrayLike, size: int, per: str, quantity: str) -> Array:
     M = symmetric_shape(name, value, size, per)
     # A weight that was computed, such as I − v vᵀ, may hold round-off where it should be zero.
     should_be_zero = (M.diagonal() <= 0) & (np.abs(M).max(axis=1) < 1e-15 * np.abs(M).max())
@@ -245,26 +296,43 @@ def _weight(name: str, value: Any, size: int, per: str, quantity: str) -> Array:
     return semidefinite(name, M, quantity)
 
 
-def _check_solvable(A: Array, B: Array, Q: Array, R: Array, discrete: bool, words: _Words) -> None:
+def _definite(R: Array, words: _Words) -> Array:
     if square_root(R).shape != R.shape:
         raise StateSpaceError(f"R must be positive definite, but it is singular: {words.singular}")
-    stuck = [p.reported(discrete) for p in _fixed_poles(A, B) if not p.decays(discrete)]
+    return R
+
+
+def _regulator_with_many_digits(A: Array, B: Array, Q: Array, R: Array, discrete: bool) -> _Design:
+    _check_solvable(A, B, Q, discrete, _REGULATOR)
+    return _solved(Riccati(decimals(A), decimals(B), decimals(Q), decimals(R), discrete))
+
+
+def _estimator_with_many_digits(
+    A: Array, G: Array, C: Array, Q: Array, R: Array, discrete: bool
+) -> _Design:
+    _check_solvable(A.T, C.T, G @ Q, discrete, _ESTIMATOR)
+    with many_digits():
+        noise = decimals(G) @ decimals(Q) @ decimals(G.T)
+        dual = Riccati(decimals(A.T), decimals(C.T), noise, decimals(R), discrete)
+        gain, P, poles = _solved(dual)
+        if discrete:
+            CP = decimals(C) @ P
+            gain = high_precision.solve(CP @ dual.B + dual.R, CP)
+            P = P - CP.T @ gain
+        return gain.T, (P + P.T) / 2, poles
+
+
+def _check_solvable(A: Array, B: Array, Q: Array, discrete: bool, words: _Words) -> None:
+    stuck = [p.reported(discrete) for p in fixed_poles(A, B) if not p.decays(discrete)]
     if stuck:
         raise StateSpaceError(words.stuck.format(modes=poles_text("mode", stuck)))
-    ignored = [p.reported(discrete) for p in _fixed_poles(A.T, Q) if not p.margin(discrete)]
+    ignored = [p.reported(discrete) for p in fixed_poles(A.T, Q) if not p.margin(discrete)]
     if ignored:
         edge = "unit circle" if discrete else "imaginary axis"
         raise StateSpaceError(words.ignored.format(modes=poles_text("mode", ignored), edge=edge))
 
 
-def _fixed_poles(A: Array, B: Array) -> list[Pole]:
-    """The modes that B cannot move, each with its error bar."""
-    modes = controllability(A, B).fixed_modes
-    poles = Spectrum(A).poles if modes.size else []
-    return [poles[np.argmin([abs(pole.value - mode) for pole in poles])] for mode in modes]
-
-
-def _solved(problem: Riccati) -> tuple[Precise, Precise, ComplexArray]:
+def _solved(problem: Riccati) -> _Design:
     solution = problem.solve()
     if solution is None:
         raise StateSpaceError(
@@ -273,8 +341,9 @@ def _solved(problem: Riccati) -> tuple[Precise, Precise, ComplexArray]:
             "extreme Q and R, with no zeros on the diagonal of Q."
         )
     K, P = solution
-    return K, P, arrays.read_only(problem.poles(K))
+    return K, P, problem.poles(K)
 
 
-def _floats(M: Precise) -> Array:
-    return arrays.read_only(M.astype(float) + 0.0)
+def _frozen(gain: NDArray[Any], P: NDArray[Any], poles: ComplexArray) -> _Design:
+    gain, P = (arrays.read_only(M.astype(float) + 0.0) for M in (gain, P))  # Turns −0 into 0.
+    return gain, P, arrays.read_only(poles)

@@ -15,10 +15,10 @@ from scipy.linalg import lapack, rsf2csf, schur, svdvals
 from ..core.arrays import Array, ComplexArray
 from ..core.poles import sorted_poles
 
-__all__ = ["Pole", "Spectrum", "without_false_couplings"]
+__all__ = ["ROUND_OFF", "Pole", "Spectrum", "without_false_couplings"]
 
 # The error assumed in a balanced block, relative to its norm: about 100 rounding errors.
-_ROUND_OFF = 2e-14
+ROUND_OFF = 2e-14
 # A coupling between equal poles below this fraction of its own terms has cancelled out.
 _CANCELLED = 1e-11
 # A coupling below this fraction of the poles that it joins is round-off in place of a zero.
@@ -89,7 +89,7 @@ class Spectrum:
             block, own = self._A[np.ix_(states, states)], twins[0] if twins else pole
             U, s, Vh = np.linalg.svd(own.value * np.eye(len(states)) - block)
             drive, bound = self._A[states] @ vectors, np.abs(self._A[states]) @ sizes
-            if np.any(s[rank:] > 50 * _ROUND_OFF * norm(block, 1) + own.error):
+            if np.any(s[rank:] > 50 * ROUND_OFF * norm(block, 1) + own.error):
                 return True
             stray = _FALSE_COUPLING * abs(pole.value) * (self._A[states] != 0) @ sizes
             negligible = (_CANCELLED * bound + stray).max(axis=0)
@@ -115,16 +115,16 @@ def without_false_couplings(A: Array) -> Array:
     np.fill_diagonal(relative, 0)
     loop, larger = relative * relative.T, np.maximum(relative, relative.T)
     # Units cannot shrink a loop, so a state that is in a real one keeps all its entries.
-    loose = loop.max(axis=0) < _ROUND_OFF
+    loose = loop.max(axis=0) < ROUND_OFF
     # States on which A is a multiple of I, as in an oscillator sampled once a half period.
-    alike = np.abs(diagonal - diagonal[:, None]) <= _ROUND_OFF * own
-    tiny = larger < np.where((loop > 0) & (loop < _ROUND_OFF**2), 1e-10, _FALSE_COUPLING)
+    alike = np.abs(diagonal - diagonal[:, None]) <= ROUND_OFF * own
+    tiny = larger < np.where((loop > 0) & (loop < ROUND_OFF**2), 1e-10, _FALSE_COUPLING)
     apart = loose & np.all(tiny | ~alike, axis=0)
     spurious = alike & tiny & (apart | apart[:, None])
     # A state that hangs in a loop by nothing but round-off, in its row or in its column.
     hanging = loose & (loop.max(axis=0) > 0)
-    spurious[hanging & (relative.max(axis=1) < _ROUND_OFF), :] = True
-    spurious[:, hanging & (relative.max(axis=0) < _ROUND_OFF)] = True
+    spurious[hanging & (relative.max(axis=1) < ROUND_OFF), :] = True
+    spurious[:, hanging & (relative.max(axis=0) < ROUND_OFF)] = True
     np.fill_diagonal(spurious, False)
     return np.where(spurious, 0.0, A)
 
@@ -141,7 +141,7 @@ def _groups(linked: NDArray[np.bool_]) -> list[NDArray[Any]]:
 def _poles(block: Array) -> list[Pole]:
     unit = 2.0 ** int(np.frexp(np.abs(block).max())[1])  # Keeps squares from overflowing.
     block = block / unit
-    n, noise = len(block), _ROUND_OFF * float(norm(block))
+    n, noise = len(block), ROUND_OFF * float(norm(block))
     T, Z = rsf2csf(*schur(block))
     computed, poles = np.diag(T), []
     for members in _groups(_inseparable(T, noise)):

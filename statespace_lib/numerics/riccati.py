@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from ..core.arrays import Array, ComplexArray
@@ -21,7 +23,7 @@ from .balancing import balanced
 from .eigenvalues import Spectrum
 from .high_precision import Precise, decimals, many_digits
 
-__all__ = ["Riccati"]
+__all__ = ["Riccati", "drift"]
 
 # An entry this far below the largest is a zero that Newton's method is still approaching.
 _NEGLIGIBLE = Decimal("1e-60")
@@ -30,12 +32,12 @@ _SETTLED = Decimal("1e-12")
 
 @dataclass(frozen=True, eq=False)
 class Riccati:
-    """A regulator problem, with its matrices in decimals."""
+    """The equation of a regulator problem. Its methods need the matrices in decimals."""
 
-    A: Precise
-    B: Precise
-    Q: Precise
-    R: Precise
+    A: NDArray[Any]
+    B: NDArray[Any]
+    Q: NDArray[Any]
+    R: NDArray[Any]
     discrete: bool
 
     def solve(self) -> tuple[Precise, Precise] | None:
@@ -85,9 +87,7 @@ class Riccati:
         K = self._gain(P)
         for _ in range(150):
             closed = self.A - self.B @ K
-            drift = closed.T @ P
-            drift = drift @ closed - P if self.discrete else drift + drift.T
-            step = lyapunov(closed, drift + self.Q + K.T @ self.R @ K)
+            step = lyapunov(closed, drift(closed, P, self.discrete) + self.Q + K.T @ self.R @ K)
             P, previous = P + (step + step.T) / 2, K
             K = self._gain(P)
             if _settled(P, step) and _settled(K, K - previous):
@@ -124,6 +124,12 @@ class Riccati:
             if np.abs(F).max() < _NEGLIGIBLE:
                 return W
         raise ArithmeticError("This gain does not stabilize.")
+
+
+def drift(F: NDArray[Any], P: NDArray[Any], discrete: bool) -> NDArray[Any]:
+    """The rate of change of xᵀPx along x' = Fx, or its change in one sample, as a matrix."""
+    half = F.T @ P
+    return half @ F - P if discrete else half + half.T
 
 
 def _with_exact_zeros(M: Precise) -> Precise:
