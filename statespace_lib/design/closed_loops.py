@@ -1,21 +1,19 @@
 """Closed loops as models from the reference r to the output y."""
 
-from typing import Any
-
 import numpy as np
 
 from ..core import arrays
-from ..core.arrays import Array
+from ..core.arrays import Array, ArrayLike, ComplexArray
 from ..errors import StateSpaceError, counted
 from ..linear.model import StateSpace, checked_model
 from ..linear.stability import stability
-from ..numerics import high_precision
+from ..numerics.high_precision import Precise, copies, decimals, each, solve, with_many_digits
 from ..numerics.reachable import reach
 
 __all__ = ["reference_gain", "with_feedback", "with_integrator", "with_observer"]
 
 
-def reference_gain(sys: StateSpace, K: Any) -> Array:
+def reference_gain(sys: StateSpace, K: ArrayLike) -> Array:
     """The gain N̄ in u = N̄r − Kx that makes y settle at a constant reference r.
 
     It is only as right as the model. For tracking that survives errors, see `with_integrator`.
@@ -62,19 +60,17 @@ def reference_gain(sys: StateSpace, K: Any) -> Array:
             f"settles. {found.reason} Choose K so that A − BK is stable; the law is u = N̄r − Kx."
         )
     # The state and input that hold y at r solve one linear system, which does not involve K.
-    rest = 0 if sys.dt is None else 1
-    at_rest = high_precision.decimals(np.diag([rest] * n + [0] * m))
-    (plants,) = high_precision.copies(np.block([[sys.A, sys.B], [sys.C, sys.D]]))
-    systems = high_precision.each(lambda plant: plant - at_rest, plants)
-    if len(reach([0 * M for M in systems], systems).states) == n + m:
-        with high_precision.many_digits():
-            held = high_precision.solve(systems[0], high_precision.identity(n + m)[:, n:])
-            N = (high_precision.decimals(K) @ held[:n] + held[n:]).astype(float)
-        # A zero 1e12 times slower than the slowest pole is a zero at rest, moved by round-off.
-        nearby = (rest + np.abs(found.poles - rest).min()) * np.eye(n)
-        response = loop.C @ np.linalg.solve(nearby - loop.A, loop.B) + loop.D
-        if np.abs(np.linalg.eigvals(response @ N)).max(initial=0) < 1e12:
-            return N + 0.0
+    system = np.block([[sys.A, sys.B], [sys.C, sys.D]])
+    at_rest = np.diag([sys.dt is not None] * n + [0.0] * m)
+
+    def formula(system: Precise, at_rest: Precise, references: Precise, K: Precise) -> Precise:
+        x, u = np.vsplit(solve(system - at_rest, references), [n])
+        return u + K @ x
+
+    if _is_invertible(system, at_rest):
+        N = with_many_digits(formula, system, at_rest, np.eye(n + m)[:, n:], K)
+        if not _is_all_round_off(N, loop, found.poles):
+            return N
     raise StateSpaceError(
         f"No reference gain exists: the plant has a zero at "
         f"{'the origin, s = 0' if sys.dt is None else 'z = 1'}, so no constant input can hold "
@@ -83,7 +79,7 @@ def reference_gain(sys: StateSpace, K: Any) -> Array:
     )
 
 
-def with_feedback(sys: StateSpace, K: Any, N: Any = None) -> StateSpace:
+def with_feedback(sys: StateSpace, K: ArrayLike, N: ArrayLike | None = None) -> StateSpace:
     """The closed loop from r to y under u = Nr − Kx.
 
     Parameters
@@ -105,7 +101,7 @@ def with_feedback(sys: StateSpace, K: Any, N: Any = None) -> StateSpace:
     return StateSpace(A, sys.B @ N, C, sys.D @ N, sys.dt)
 
 
-def with_integrator(sys: StateSpace, K: Any = None) -> StateSpace:
+def with_integrator(sys: StateSpace, K: ArrayLike | None = None) -> StateSpace:
     """The plant with the integral of its tracking error as extra states, (x, xᵢ).
 
     The new states follow xᵢ' = r − y, or xᵢ[k+1] = xᵢ[k] + dt (r[k] − y[k]). Call this once
@@ -151,7 +147,9 @@ def with_integrator(sys: StateSpace, K: Any = None) -> StateSpace:
     return StateSpace(loop.A, step * np.eye(n + p)[:, n:], loop.C, None, sys.dt)
 
 
-def with_observer(sys: StateSpace, K: Any, L: Any, N: Any = None) -> StateSpace:
+def with_observer(
+    sys: StateSpace, K: ArrayLike, L: ArrayLike, N: ArrayLike | None = None
+) -> StateSpace:
     """The closed loop from r to y under u = Nr − Kx̂, where an observer supplies x̂.
 
     The observer is x̂' = Ax̂ + Bu + L(y − Cx̂ − Du); in discrete time the right side is x̂[k+1].
@@ -181,11 +179,25 @@ def with_observer(sys: StateSpace, K: Any, L: Any, N: Any = None) -> StateSpace:
     return StateSpace(A, B, C, loop.D, sys.dt)
 
 
-def _gain(sys: StateSpace, K: Any) -> Array:
+def _is_invertible(system: Array, at_rest: Array) -> bool:
+    """Whether the difference has full rank, by a test that does not depend on units."""
+    versions = each(lambda copy: copy - decimals(at_rest), *copies(system))
+    return len(reach([0 * M for M in versions], versions).states) == len(system)
+
+
+def _is_all_round_off(N: Array, loop: StateSpace, poles: ComplexArray) -> bool:
+    """A zero 1e12 times slower than the slowest pole is a zero at rest, moved by round-off."""
+    rest = 0 if loop.dt is None else 1
+    nearby = (rest + np.abs(poles - rest).min()) * np.eye(loop.n_states)
+    response = loop.C @ np.linalg.solve(nearby - loop.A, loop.B) + loop.D
+    return bool(np.abs(np.linalg.eigvals(response @ N)).max(initial=0) >= 1e12)
+
+
+def _gain(sys: StateSpace, K: ArrayLike) -> Array:
     return arrays.matrix("K", K, sys.B.T.shape, "a row per input, a column per state")
 
 
-def _feedforward(sys: StateSpace, N: Any) -> Array:
+def _feedforward(sys: StateSpace, N: ArrayLike | None) -> Array:
     if N is None:
         return np.eye(sys.n_inputs)
     N = arrays.numbers("N", N)

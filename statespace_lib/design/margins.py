@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag, eigvals
 from scipy.optimize import brentq
 
 from ..core import arrays
-from ..core.arrays import Array
+from ..core.arrays import Array, ArrayLike
 from ..core.display import Shown
 from ..errors import StateSpaceError, counted
 from ..linear.model import StateSpace, checked_model
@@ -58,7 +57,7 @@ class Margins:
         return self._shown()._repr_latex_()
 
 
-def margins(sys: StateSpace, K: Any, L: Any = None) -> Margins:
+def margins(sys: StateSpace, K: ArrayLike, L: ArrayLike | None = None) -> Margins:
     """The gain, phase and delay margins of u = −Kx, or of u = −Kx̂ with an observer.
 
     The error is put between the controller and the plant, so the observer does not know of it.
@@ -72,6 +71,11 @@ def margins(sys: StateSpace, K: Any, L: Any = None) -> Margins:
         The observer's gain, as for `with_observer`. In discrete time that observer feeds back its
         prediction. For one that feeds back the corrected estimate, use
         `SampledController.margins`.
+
+    Notes
+    -----
+    The loop oscillates when an error makes its gain −1. That needs a frequency at which the gain
+    is real, or of size 1, and those are found as roots, not on a grid.
 
     Examples
     --------
@@ -90,47 +94,52 @@ def margins(sys: StateSpace, K: Any, L: Any = None) -> Margins:
             "of B."
         )
     K = arrays.matrix("K", K, sys.B.T.shape, "a row, with a column per state")
-    T = _complementary_sensitivity(sys, K, L)
-    if (found := stability(T)).verdict != "stable":
+    loop = _complementary_sensitivity(sys, K, L)
+    if (found := stability(loop)).verdict != "stable":
         raise StateSpaceError(f"The loop is not stable, so it has no margins. {found.reason}")
-    A, B, C, D = _as_continuous(T)
+    T, real_at, unit_at = _frequency_response(loop)
 
-    def response(frequency: float) -> complex:
-        if frequency == np.inf:
-            return complex(D.item())
-        return complex((C @ np.linalg.solve(1j * frequency * np.eye(len(A)) - A, B) + D).item())
-
-    # The loop gain is T/(1 − T). It is real where T is, and of size 1 where
-    # the real part of T is a half. Both conditions are zeros of T(s) ± T(−s).
-    mirrored = block_diag(A, -A), np.vstack([B, B])
-    real_at = _roots(lambda w: response(w).imag, *mirrored, np.hstack([C, C]), 0 * D)
-    unit_at = _roots(lambda w: response(w).real - 0.5, *mirrored, np.hstack([C, -C]), 2 * D - 1)
-
-    real_values = np.array([response(w).real for w in (0, *real_at, np.inf)])
+    # The loop gain is T/(1 − T). Where it is real, this factor would make it −1.
+    real_values = np.array([T(w).real for w in (0, *real_at, np.inf)])
     gains = 1 - 1 / real_values[np.abs(real_values) > 1e-12]
-    lower, upper = gains[(gains < 1) & (gains > 1e-10)], gains[gains > 1]
-    lags = [float(np.angle(response(w) / (response(w) - 1)) % (2 * np.pi)) for w in unit_at]
+    lower = gains[(gains < 1) & (gains > 1e-10)].max(initial=0)
+    upper = gains[gains > 1].min(initial=np.inf)
+
+    # Where its size is 1, this lag would.
+    lags = [float(np.angle(T(w) / (T(w) - 1)) % (2 * np.pi)) for w in unit_at]
     if sys.dt is not None:
         unit_at = [2 * np.arctan(w) / sys.dt for w in unit_at]
     delays = [(float(lag / w), float(w)) for lag, w in zip(lags, unit_at, strict=True)]
     delay, crossover = min(delays, default=(np.inf, None))
     phase = np.degrees(min((min(lag, 2 * np.pi - lag) for lag in lags), default=np.inf))
-    return Margins(
-        float(lower.max(initial=0)),
-        float(upper.min(initial=np.inf)),
-        float(phase),
-        delay,
-        crossover,
-    )
+    return Margins(float(lower), float(upper), float(phase), delay, crossover)
 
 
-def _complementary_sensitivity(sys: StateSpace, K: Array, L: Any) -> StateSpace:
+def _complementary_sensitivity(sys: StateSpace, K: Array, L: ArrayLike | None) -> StateSpace:
     """The closed loop, from an error added at the input to what the controller takes off for it."""
     if L is None:
         return StateSpace(sys.A - sys.B @ K, sys.B, K, dt=sys.dt)
     loop = with_observer(sys, K, L)
     unseen = sys.B - np.reshape(arrays.numbers("L", L), sys.C.T.shape) @ sys.D
     return StateSpace(loop.A, np.vstack([sys.B, unseen]), np.hstack([K, -K]), dt=sys.dt)
+
+
+def _frequency_response(
+    loop: StateSpace,
+) -> tuple[Callable[[float], complex], list[float], list[float]]:
+    """T(jω), the frequencies where the loop gain is real, and those where its size is 1."""
+    A, B, C, D = _as_continuous(loop)
+
+    def T(frequency: float) -> complex:
+        if frequency == np.inf:
+            return complex(D.item())
+        return complex((C @ np.linalg.solve(1j * frequency * np.eye(len(A)) - A, B) + D).item())
+
+    # There T is real, or its real part is a half. Both conditions are zeros of T(s) ± T(−s).
+    mirrored = block_diag(A, -A), np.vstack([B, B])
+    real_at = _roots(lambda w: T(w).imag, *mirrored, np.hstack([C, C]), 0 * D)
+    unit_at = _roots(lambda w: T(w).real - 0.5, *mirrored, np.hstack([C, -C]), 2 * D - 1)
+    return T, real_at, unit_at
 
 
 def _as_continuous(sys: StateSpace) -> tuple[Array, Array, Array, Array]:
@@ -143,8 +152,8 @@ def _as_continuous(sys: StateSpace) -> tuple[Array, Array, Array, Array]:
     return inverse @ (A - np.eye(len(A))), 2 * inverse @ B, C @ inverse, -C @ inverse @ B
 
 
-def _roots(function: Callable[[float], float], A: Array, B: Array, C: Array, D: Array) -> list[Any]:
-    """The frequencies where `function` changes sign, which are among the zeros of this model."""
+def _roots(f: Callable[[float], float], A: Array, B: Array, C: Array, D: Array) -> list[float]:
+    """The frequencies where `f` changes sign, which are among the zeros of this model."""
     system, _ = balanced(np.block([[A, B], [C, D]]))
     with np.errstate(all="ignore"):
         zeros = eigvals(system, block_diag(np.eye(len(A)), 0))
@@ -154,8 +163,8 @@ def _roots(function: Callable[[float], float], A: Array, B: Array, C: Array, D: 
     marks = np.unique(marks[(marks > 1e-7 * speeds.min()) & (marks < 1e6 * speeds.max())])
     fences = [marks[0] / 10, *np.sqrt(marks[:-1] * marks[1:]), marks[-1] * 10]
     return [
-        brentq(function, low, high, xtol=1e-14 * low)
+        brentq(f, low, high, xtol=1e-14 * low)
         for low, high in pairwise(fences)
         # A zero and its conjugate put a fence on the root itself, so 0 must count as one side.
-        if (function(low) > 0) != (function(high) > 0)
+        if (f(low) > 0) != (f(high) > 0)
     ]

@@ -1,15 +1,15 @@
 """Stability, with a verdict that round-off and units do not change."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from ..core import arrays
-from ..core.arrays import ComplexArray
+from ..core.arrays import ArrayLike, ComplexArray
 from ..core.display import DIGITS, Shown
 from ..core.poles import poles_text
 from ..errors import StateSpaceError
 from ..numerics.eigenvalues import Pole, Spectrum
-from .model import checked_model
+from .model import StateSpace, checked_model
 
 __all__ = ["Stability", "stability"]
 
@@ -43,7 +43,7 @@ class Stability:
         return f"**{self.verdict.capitalize()}.** {self.reason}\n\n{poles}"
 
 
-def stability(A: Any, *, discrete: bool = False) -> Stability:
+def stability(A: ArrayLike | StateSpace, *, discrete: bool = False) -> Stability:
     """Decide whether a linear model is stable, marginally stable or unstable.
 
     Poles on the imaginary axis (in discrete time, the unit circle) are marginal only if each

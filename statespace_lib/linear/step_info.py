@@ -19,13 +19,6 @@ from .time_response import input_index
 
 __all__ = ["StepInfo", "step_info"]
 
-_BAND = 0.02
-_TOO_SENSITIVE = (
-    "Round-off in this model's matrices changes its step response too much for the metrics to be "
-    "trusted. Write the model in physical states instead of polynomial coefficients, leave out "
-    "modes far faster than the rest or, if it is discrete, use a longer sample period."
-)
-
 
 @dataclass(frozen=True, repr=False)
 class StepInfo:
@@ -95,6 +88,15 @@ def step_info(sys: StateSpace, *, input: int | None = None, output: int | None =
     StateSpaceError
         If the output never settles.
 
+    See Also
+    --------
+    step, second_order_poles
+
+    Notes
+    -----
+    The response is written as its final value plus a sum of decaying modes. The peaks and
+    crossings are then found on that formula, by bisection.
+
     Examples
     --------
     >>> ss.step_info(ss.StateSpace.from_transfer_function([-1, 1], [1, 1, 1]))
@@ -109,46 +111,33 @@ def step_info(sys: StateSpace, *, input: int | None = None, output: int | None =
     sys = checked_model(sys)
     j, i = input_index(sys, input), _output_index(sys, output)
     A, b, c = _settling_part(StateSpace(sys.A, sys.B[:, j], sys.C[i], dt=sys.dt))
-    d, discrete = float(sys.D[i, j]), sys.dt is not None
+    d, dt = float(sys.D[i, j]), sys.dt or 1
     if not A.size:
         relative = 0.0 if d else None
         return StepInfo(d, relative, relative, relative, relative, abs(d), 0.0)
-    A, units = balanced(A)
-    b, c = b / units, c * units
-    x_final, round_off = _steady_state(A, b, c, discrete)
-    final = float(c @ x_final + d)
-    # The curve is y − final, turned over if need be so that the response heads upwards.
-    error = (A, c if final < 0 else -c, x_final)
-    curve = expand(*error, discrete)
-    size, mismatch = _compared(curve, *error)
-    if abs(final) <= max(50 * round_off, 1e-12 * size):
-        final = 0.0
-    scale = abs(final) or size
-    if not (round_off <= 1e-4 * scale and mismatch <= 1e-5 * max(scale, size)):
-        raise StateSpaceError(_TOO_SENSITIVE)
-    search = Search(curve, floor=1e-10 * scale + min(10 * mismatch, 1e-7 * scale))
-    return _measured(search, final, sys.dt or 1, delay=len(A) if discrete else 0)
 
-
-def _measured(search: Search, final: float, dt: float, delay: int) -> StepInfo:
+    # The error is y − final, turned over if need be so that the response heads upwards.
+    final, error = _verified_response(A, b, c, d, discrete=sys.dt is not None)
     height = abs(final)
-    over, over_time = search.extreme(+1, beyond=0)
-    under, under_time = search.extreme(-1, beyond=height)
-    if under > height + over:
-        peak, when = under, under_time
-    else:
-        peak, when = height + over, over_time
+    over, over_time = error.extreme(+1, beyond=0)
+    under, under_time = error.extreme(-1, beyond=height)
+    peak, when = (under, under_time) if under > height + over else (height + over, over_time)
     if when is None:
-        # With no overshoot, only feedthrough or a deadbeat response truly arrives.
-        arrived = search.curve(np.arange(delay + 1.0)) >= -search.floor
-        when = float(arrived.argmax()) if arrived.any() else None
+        when = _arrival(error, len(A))
     peak_time = None if when is None else when * dt
     if final == 0:
         return StepInfo(0.0, None, None, None, None, peak, peak_time)
-    rise = search.first_above(-0.1 * height) - search.first_above(-0.9 * height)
-    settling = search.last_outside(_BAND * height)
-    percentages = 100 * over / height, 100 * under / height
-    return StepInfo(final, rise * dt, settling * dt, *percentages, peak, peak_time)
+    rise_time = dt * (error.first_above(-0.1 * height) - error.first_above(-0.9 * height))
+    settling_time = dt * error.last_outside(0.02 * height)
+    overshoot, undershoot = 100 * over / height, 100 * under / height
+    return StepInfo(final, rise_time, settling_time, overshoot, undershoot, peak, peak_time)
+
+
+def _arrival(error: Search, n_states: int) -> float | None:
+    """With no overshoot, only feedthrough or a deadbeat response truly reaches its final value."""
+    samples = np.arange(n_states + 1.0 if error.curve.discrete else 1.0)
+    arrived = error.curve(samples) >= -error.floor
+    return float(arrived.argmax()) if arrived.any() else None
 
 
 def _output_index(sys: StateSpace, output: int | None) -> int:
@@ -174,6 +163,30 @@ def _settling_part(channel: StateSpace) -> tuple[Array, Array, Array]:
             " Stabilize the model with feedback first, or plot ss.step(sys) to see what it does."
         )
     return A, B.ravel(), C.ravel()
+
+
+def _verified_response(
+    A: Array, b: Array, c: Array, d: float, discrete: bool
+) -> tuple[float, Search]:
+    """The final value and the error curve, unless round-off has spoiled either."""
+    A, units = balanced(A)
+    b, c = b / units, c * units
+    x_final, round_off = _steady_state(A, b, c, discrete)
+    final = float(c @ x_final + d)
+    upwards = c if final < 0 else -c
+    curve = expand(A, upwards, x_final, discrete)
+    size, mismatch = _compared(curve, A, upwards, x_final)
+    if abs(final) <= max(50 * round_off, 1e-12 * size):
+        final = 0.0
+    scale = abs(final) or size
+    if not (round_off <= 1e-4 * scale and mismatch <= 1e-5 * max(scale, size)):
+        raise StateSpaceError(
+            "Round-off in this model's matrices changes its step response too much for the metrics "
+            "to be trusted. Write the model in physical states instead of polynomial coefficients, "
+            "leave out modes far faster than the rest or, if it is discrete, use a longer sample "
+            "period."
+        )
+    return final, Search(curve, floor=1e-10 * scale + min(10 * mismatch, 1e-7 * scale))
 
 
 def _steady_state(A: Array, b: Array, c: Array, discrete: bool) -> tuple[Array, float]:
