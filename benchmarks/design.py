@@ -14,6 +14,7 @@ import statespace_lib as ss
 from timing import HEADER, Row, difference, race
 
 TARGET = 0.5  # At most twice the peer's time.
+SOLVERS = {"lqr": solve_continuous_are, "dlqr": solve_discrete_are}
 
 
 def random_plant(states: int, inputs: int) -> tuple[np.ndarray, np.ndarray]:
@@ -40,6 +41,21 @@ def optimal_gains() -> Iterator[Row]:
         yield Row(f"`{name}`, 8 states (SciPy's Riccati solver)", ours, peer, TARGET, f"{gap:.0e}")
 
 
+def wild_plants(call: str, inputs: int) -> Row:
+    """Unscaled plants are violently unstable, so that some need the many-digit method."""
+    rng, solver = np.random.default_rng(0), SOLVERS[call]
+    problems = [
+        (rng.normal(size=(8, 8)), rng.normal(size=(8, inputs)), np.eye(8), np.eye(inputs))
+        for _ in range(40)
+    ]
+    times, results = race(
+        lambda: np.array([getattr(ss, call)(*problem).P.ravel() for problem in problems]).T,
+        lambda: np.array([solver(*problem).ravel() for problem in problems]).T,
+    )
+    work = f"`{call}`, 40 unscaled plants, {inputs} input{'s' * (inputs > 1)} (the same)"
+    return Row(work, *times, TARGET, f"{difference(*results, 1e-3):.0e}")
+
+
 def placement(states: int, inputs: int, rounds: int) -> Row:
     A, B = random_plant(states, inputs)
     # Two inputs cannot move fifty poles far: round-off would undo the design.
@@ -59,6 +75,8 @@ def main() -> None:
     print(HEADER)
     for row in optimal_gains():
         print(row, flush=True)
+    for call in SOLVERS:
+        print(wild_plants(call, 2), wild_plants(call, 1), sep="\n", flush=True)
     for states, inputs, rounds in ((8, 1, 201), (8, 2, 31), (50, 2, 3)):
         print(placement(states, inputs, rounds), flush=True)
 

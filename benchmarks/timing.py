@@ -27,7 +27,13 @@ class Row:
     def __str__(self) -> str:
         ratio = self.peer / self.ours
         verdict = f"{self.target:g}, {'met' if ratio >= self.target else 'MISSED'}"
-        cells = (self.work, duration(self.ours), duration(self.peer), f"{ratio:.1f}", verdict)
+        cells = (
+            self.work,
+            duration(self.ours),
+            duration(self.peer),
+            f"{ratio:.{1 + (ratio < 1)}f}",
+            verdict,
+        )
         return f"| {' | '.join(cells)} | {self.agreement} |"
 
 

@@ -14,7 +14,7 @@ __all__ = ["poles_text", "sorted_poles"]
 
 def sorted_poles(poles: Any) -> ComplexArray:
     """Poles by real part, then imaginary part, in an order that round-off does not change."""
-    ordered = sorted(np.ravel(poles), key=lambda pole: (float(f"{pole.real:.9g}"), pole.imag))
+    ordered = sorted(np.ravel(poles).tolist(), key=lambda p: (float(f"{p.real:.9g}"), p.imag))
     return np.array(ordered, dtype=complex)
 
 

@@ -290,6 +290,8 @@ def _estimator_matrices(
 
 def _weight(name: str, value: ArrayLike, size: int, per: str, quantity: str) -> Array:
     M = symmetric_shape(name, value, size, per)
+    if (np.diag(abs(M.diagonal())) == M).all():  # The usual kind, which needs no eigenvalues.
+        return M
     # A weight that was computed, such as I − v vᵀ, may hold round-off where it should be zero.
     should_be_zero = (M.diagonal() <= 0) & (np.abs(M).max(axis=1) < 1e-15 * np.abs(M).max())
     M[should_be_zero] = M[:, should_be_zero] = 0

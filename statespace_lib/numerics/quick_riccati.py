@@ -25,6 +25,8 @@ __all__ = ["solve_in_floats", "verified_poles"]
 
 # The estimated error that an entry may have, as a fraction of that entry.
 _TOLERANCE = 1e-10
+# Where a long double is no longer than a float, as on Windows, this is 1 and fewer answers pass.
+_LONG_ROUND_OFF = float(np.finfo(np.longdouble).eps / np.finfo(float).eps)
 
 
 def solve_in_floats(equation: Riccati) -> Array:
@@ -56,7 +58,10 @@ def verified_poles(
     # A mode that costs next to nothing may be one that the input cannot move, or Q ignores.
     modal_costs = (V.conj() * (cost @ V)).sum(axis=0).real
     _require(modal_costs >= 1e-11 * (abs(V) * (terms @ abs(V))).sum(axis=0))
-    residuals = drift(F, P, discrete) + cost + terms * symmetric_part(round_off((4, *A.shape)))
+    K_long = K.astype(np.longdouble)
+    residual = (drift(A - B @ K_long, P, discrete) + Q + K_long.T @ R @ K_long).astype(float)
+    doubt = _LONG_ROUND_OFF * terms + abs(Q)  # An estimator's Q is a rounded product.
+    residuals = residual + doubt * symmetric_part(round_off((4, *A.shape)))
 
     # Newton's step solves a Lyapunov equation, which in modal coordinates is a division.
     mirrored = poles.conj()[:, None]
