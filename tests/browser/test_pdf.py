@@ -119,6 +119,32 @@ def test_the_file_is_small_and_has_a_title_page(path, pdf, texts):
     assert texts[0].startswith("State-SpaceControl")
 
 
+def test_a_label_turns_the_page_with_its_heading(browser, site, tmp_path):
+    # The first section leaves room for the second's empty label, and none for its heading.
+    sections = """
+        <section id="full" style="break-before: page">
+          <h2>Full</h2><div style="height: 210mm"></div>
+        </section>
+        <section id="turned">
+          <span id="label"></span><h2>Turned</h2>
+          <p style="height: 50mm; break-inside: avoid">Text</p>
+        </section>
+        <section id="last"><h2>Last</h2><a href="#label">Link</a></section>
+    """
+    (tmp_path / "index.html").write_text(
+        f'<html><head><link rel="stylesheet" href="{site.as_uri()}/_static/print.css"></head>'
+        f'<article class="bd-article"><section><h1>Book</h1>{sections}</section></article>'
+    )
+    print_site(browser, tmp_path, tmp_path / "book.pdf")
+    pdf = PdfReader(tmp_path / "book.pdf")
+    full, turned, label = (
+        pdf.get_destination_page_number(pdf.named_destinations[f"/chapter-0-{name}"])
+        for name in ("full", "turned", "label")
+    )
+    assert turned == label == full + 1
+    assert "Turned" in pdf.pages[turned].extract_text()
+
+
 def test_a_failure_leaves_the_earlier_pdf(browser, tmp_path):
     page = '<html><head></head><article class="bd-article"><h1>Book</h1><img src="lost.png">'
     (tmp_path / "index.html").write_text(page)
