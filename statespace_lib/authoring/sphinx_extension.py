@@ -27,6 +27,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension(f"{__package__}.execution")
     app.setup_extension(f"{__package__}.line_breaks")
     app.connect("builder-inited", _write_runtime)
+    # Unless it has a page to write, Sphinx copies no edited style sheet or script.
+    app.connect("env-updated", lambda app, env: [app.config.root_doc])
     app.connect("doctree-read", _drop_widget_state)
     app.connect("doctree-read", _fold_solutions)
     app.connect("autodoc-process-signature", _tidy_signature)

@@ -100,6 +100,13 @@ def test_a_rebuild_runs_an_edited_page_alone_but_every_page_after_a_library_chan
     )
 
 
+def test_a_rebuild_publishes_an_edited_style_sheet(tmp_path):
+    site = build(small_book(tmp_path, page="Text")).parent
+    (tmp_path / "book" / "_static" / "print.css").write_text("p { color: teal }")
+    build(tmp_path)
+    assert "teal" in (site / "_static" / "print.css").read_text(encoding="utf-8")
+
+
 def test_a_number_is_kept_with_its_unit_except_in_code(tmp_path):
     text = "In lesson 4, 4 °C, 2 m/s² and $3$ V, but 5 motors and `6 V`.\n\n```text\n7 V\n```\n"
     html = build(small_book(tmp_path, page=text)).with_name("page.html").read_text(encoding="utf-8")
