@@ -1,6 +1,7 @@
 """Join the pages of the built site into one document, behind a title page and contents."""
 
 import copy
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote, urldefrag, urljoin, urlsplit
@@ -92,7 +93,8 @@ def _make_portable(chapter: _Chapter, anchors: dict[str, str]) -> None:
         solution["open"] = ""
     for tag, name in (("img", "src"), ("script", "src"), ("link", "href")):
         for element in chapter.page.select(f"{tag}[{name}]"):
-            element[name] = urljoin(chapter.address, str(element[name]))
+            # Pages of different builds add different checksums, and would load MathJax twice.
+            element[name] = urljoin(chapter.address, re.sub(r"\?v=\w+$", "", str(element[name])))
     for link in article.select("a[href]"):
         page, fragment = urldefrag(urljoin(chapter.address, str(link["href"])))
         if page in anchors:

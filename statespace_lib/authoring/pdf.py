@@ -52,7 +52,8 @@ def _open(page: Page, source: Path) -> list[Entry]:
     page.on("requestfailed", lambda request: missing.append(request.url))
     page.emulate_media(media="print")
     page.goto(source.as_uri(), timeout=_PATIENCE_MS)
-    contents: list[Entry] = page.evaluate("binding.contents()")
+    typeset = page.wait_for_function("binding.contents()", timeout=_PATIENCE_MS)
+    contents: list[Entry] = typeset.json_value()
     if missing:
         raise StateSpaceError(
             f"The book needs {missing[0]}, which is not in the site. Printing uses no network."

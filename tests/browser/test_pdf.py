@@ -14,6 +14,7 @@ from pypdf import PdfReader
 import statespace_lib as ss
 from course import PAGES, PAGES_WITH_LABS
 from page_checks import unfolded
+from statespace_lib.authoring.binding import bound
 from statespace_lib.authoring.pdf import print_site
 
 
@@ -143,6 +144,25 @@ def test_a_label_turns_the_page_with_its_heading(browser, site, tmp_path):
     )
     assert turned == label == full + 1
     assert "Turned" in pdf.pages[turned].extract_text()
+
+
+def test_a_script_is_loaded_once_whatever_checksums_the_pages_give_it(tmp_path):
+    page = (
+        '<html><head>{}<script src="mathjax.js{}"></script></head><article class="bd-article"><h1>A'
+    )
+    (tmp_path / "index.html").write_text(page.format('<link rel="next" href="two.html">', ""))
+    (tmp_path / "two.html").write_text(page.format("", "?v=20daa33d"))
+    assert bound(tmp_path).count("mathjax.js") == 1
+
+
+def test_typesetting_that_never_ends_is_given_up(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("statespace_lib.authoring.pdf._PATIENCE_MS", 3000)
+    script = "<script>window.MathJax = {startup: {promise: new Promise(() => {})}}</script>"
+    (tmp_path / "index.html").write_text(
+        f'<html><head>{script}</head><article class="bd-article"><h1>Book'
+    )
+    with pytest.raises(ss.StateSpaceError, match=r"could not print.*Timeout"):
+        print_site(browser, tmp_path, tmp_path / "book.pdf")
 
 
 def test_a_failure_leaves_the_earlier_pdf(browser, tmp_path):
