@@ -51,7 +51,7 @@ test-newest: $(DEV)
 
 # In full, the sweeps that the other targets take a sample of.
 test-exhaustive: $(DEV)
-	EXHAUSTIVE=true $(BIN)/pytest $(IN_PARALLEL) -m sweep
+	EXHAUSTIVE=true $(BIN)/pytest $(IN_PARALLEL) -m sweep -o faulthandler_timeout=0
 
 lint: $(DEV)
 	$(BIN)/ruff check .
