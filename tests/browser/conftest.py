@@ -24,10 +24,16 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def site(browser):
-    (ROOT / "_build").mkdir(exist_ok=True)
-    with FileLock(ROOT / "_build" / "tests.lock"):  # against the other test processes
-        return build(ROOT).parent
+def site(browser, testrun_uid):
+    """Built once in a run, since a build rewrites files that another process may be reading."""
+    output = ROOT / "_build"
+    output.mkdir(exist_ok=True)
+    with FileLock(output / "tests.lock"):
+        built_for = output / "tests.run"
+        if not built_for.exists() or built_for.read_text(encoding="utf-8") != testrun_uid:
+            build(ROOT)
+            built_for.write_text(testrun_uid, encoding="utf-8")
+    return output / "html"
 
 
 @pytest.fixture
